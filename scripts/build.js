@@ -1,0 +1,35 @@
+// Builds dist/. With --if-stale it first installs what is missing, and does nothing when all is current,
+// so that `npm start` and `npm test` work in a fresh clone. It uses nothing outside Node.js.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+process.chdir(join(import.meta.dirname, '..'));
+
+const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+function run(notice, program, args) {
+  console.error(notice);
+  // Standard output is kept for the bot's own results.
+  const { status } = spawnSync(program, args, { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function isBuilt() {
+  const sources = readdirSync('src', { recursive: true }).map((name) => join('src', name));
+  return [...sources, 'tsconfig.json'].every((path) => modified(path) < modified('dist/main.js'));
+}
+
+if (process.argv.includes('--if-stale')) {
+  const installed = modified('node_modules/.package-lock.json') >= modified('package-lock.json');
+  if (!installed || !modified('node_modules/typescript')) {
+    const npm = process.env.npm_execpath ? [process.execPath, process.env.npm_execpath] : ['npm'];
+    const args = [...npm.slice(1), 'ci', '--include=dev', '--no-audit', '--no-fund'];
+    run('Installing dependencies. Where SQLite must be compiled, this takes a few minutes.', npm[0], args);
+  }
+  if (isBuilt()) process.exit(0);
+}
+
+rmSync('dist', { recursive: true, force: true });
+run('Building feedcrier.', process.execPath, ['node_modules/typescript/bin/tsc']);
+chmodSync('dist/main.js', 0o755);

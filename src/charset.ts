@@ -1,0 +1,114 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
+
+// Nearly all text is UTF-8, so the tables for the rest load on first use.
+const require = createRequire(import.meta.url);
+const iconv = (): typeof import('iconv-lite') => require('iconv-lite');
+const chardet = (): typeof import('chardet') => require('chardet');
+
+const WESTERN = 'windows-1252';
+const LATIN = /^(?:windows-125[0247]|iso-8859-(?:[1-49]|1[03-6]))$/i;
+const MULTIBYTE_UTF8 = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+const SAMPLE_BYTES = 256 * 1024;
+
+/** Text from bytes in any charset. Labels are often wrong, so each is checked against the bytes. */
+export function decodeText(data: Uint8Array, contentType?: string): string {
+  const bytes = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+  const wide = wideCharset(bytes);
+  if (wide) return iconv().decode(bytes, wide);
+  const isSevenBitJapanese = bytes.includes('\x1b$B') && isAscii(bytes);
+  if (isSevenBitJapanese) return decodeAs(bytes, 'iso-2022-jp');
+  // Other charsets are almost never valid UTF-8 by chance.
+  if (isUtf8(bytes)) return bytes.toString('utf8').replace(/^\ufeff/, '');
+
+  const sample = bytes.toString('latin1', 0, SAMPLE_BYTES * 16);
+  if (sample.startsWith('\xef\xbb\xbf') || isMostlyUtf8(sample)) return decodeMixed(bytes);
+  const looksLatin = hasLoneHighBytes(sample);
+  for (const label of labels(sample, contentType)) {
+    if (label === WESTERN && !looksLatin) continue;
+    const text = decodeAs(bytes, label);
+    if (isIntact(text, sample)) return text;
+  }
+  return decodeAs(bytes, detect(sample, looksLatin));
+}
+
+/** UTF-16 and UTF-32, by their mark or by the zero bytes of ASCII characters. */
+function wideCharset(bytes: Buffer): string | undefined {
+  const start = bytes.toString('latin1', 0, 8);
+  if (/^(?:\xff\xfe\0\0|[^\0]\0{3}[^\0]\0{3})/.test(start)) return 'utf-32le';
+  if (/^(?:\0\0\xfe\xff|\0{3}[^\0]\0{3}[^\0])/.test(start)) return 'utf-32be';
+  if (/^(?:\xff\xfe|(?:[^\0]\0){4})/.test(start)) return 'utf-16le';
+  return /^(?:\xfe\xff|(?:\0[^\0]){4})/.test(start) ? 'utf-16be' : undefined;
+}
+
+function countOf(pattern: RegExp, text: string): number {
+  return text.match(pattern)?.length ?? 0;
+}
+
+function isMostlyUtf8(sample: string): boolean {
+  const stray = countOf(/[\x80-\xff]/g, sample.replace(MULTIBYTE_UTF8, ''));
+  const valid = countOf(MULTIBYTE_UTF8, sample);
+  // Double-byte charsets hit on valid pairs by chance, but leave runs of stray bytes too.
+  return valid > 0 && (valid >= 4 * stray || (valid >= stray / 2 && hasLoneHighBytes(sample)));
+}
+
+/** UTF-8 with bytes pasted in from a Western charset. */
+function decodeMixed(bytes: Buffer): string {
+  return bytes
+    .toString('latin1')
+    .replace(new RegExp(`((?:${MULTIBYTE_UTF8.source}){1,999})|[\x80-\xff]`, 'g'), (found, valid?: string) =>
+      decodeAs(Buffer.from(found, 'latin1'), valid ? 'utf-8' : WESTERN),
+    );
+}
+
+/** Latin scripts put accented letters among ASCII ones; other scripts are runs of high bytes. */
+function hasLoneHighBytes(sample: string): boolean {
+  const inRuns = sample.match(/[\x80-\xff]{4,}/g)?.join('').length ?? 0;
+  return inRuns < countOf(/[\x80-\xff]/g, sample) * 0.3;
+}
+
+function labels(sample: string, contentType: string = ''): string[] {
+  const given = [
+    /charset\s*=\s*["']?([\w:.-]+)/i.exec(contentType),
+    /<(?:\?xml|meta)\s[^>]{0,200}?(?:encoding|charset)\s*=\s*["']?([\w:.-]+)/i.exec(sample.slice(0, 65_536)),
+  ];
+  const known = given.flatMap((found) => standardName(found?.[1])).filter((name) => !name.startsWith('utf-'));
+  // Servers send the Western label by default, so it says the least.
+  return known.sort((a, b) => Number(a === WESTERN) - Number(b === WESTERN));
+}
+
+function standardName(label: string | undefined): string[] {
+  if (!label) return [];
+  try {
+    return [new TextDecoder(label).encoding];
+  } catch {
+    return iconv().encodingExists(label) && !/^u/i.test(label) ? [label] : [];
+  }
+}
+
+function decodeAs(bytes: Buffer, charset: string): string {
+  // As in browsers, GBK stands for its superset.
+  const name = charset === 'gbk' ? 'gb18030' : charset;
+  return iconv().encodingExists(name) ? iconv().decode(bytes, name) : new TextDecoder(charset).decode(bytes);
+}
+
+function isIntact(text: string, sample: string): boolean {
+  return countOf(/\ufffd/g, text.slice(0, sample.length)) <= countOf(/[\x80-\xff]/g, sample) / 50;
+}
+
+function detect(sample: string, looksLatin: boolean): string {
+  // Markup and links read as English, and would drown the words that matter.
+  const words = sample.split(/[<>\n"]/).filter((piece) => /[\x80-\xff]/.test(piece));
+  const bytes = Buffer.from(words.join(' ').slice(0, SAMPLE_BYTES), 'latin1');
+  const guesses = chardet()
+    .analyse(bytes)
+    .flatMap(({ name, confidence }) => standardName(name).map((standard) => ({ name: standard, confidence })))
+    .filter(({ name }) => !/^(?:utf|iso-2022)/.test(name) && isIntact(decodeAs(bytes, name), sample));
+  const western = guesses.find(({ name }) => name === WESTERN)?.confidence ?? 0;
+  const best = guesses.find(({ name, confidence }) =>
+    LATIN.test(name)
+      ? looksLatin && confidence > western + 10 && bytes.length > 60
+      : !looksLatin || confidence > 80,
+  );
+  return best?.name ?? WESTERN;
+}

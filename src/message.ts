@@ -1,0 +1,35 @@
+/** IRC's colours, in the order of their codes. */
+export const COLOURS = [
+  'white', 'black', 'blue', 'green', 'red', 'brown', 'purple', 'orange',
+  'yellow', 'lime', 'teal', 'aqua', 'royal', 'pink', 'grey', 'silver',
+] as const; // prettier-ignore
+
+export interface Style {
+  bold?: boolean;
+  italic?: boolean;
+  underline?: boolean;
+  fg?: number;
+  bg?: number;
+}
+
+export interface Span extends Style {
+  text: string;
+  /** When a line is too long, `elastic` text is cut first, and a `link` never. */
+  role?: 'elastic' | 'link';
+  /** Shows bold and italics as Unicode letters, for channels that forbid formatting codes. */
+  unicode?: boolean;
+}
+
+/** What to say. Formatting is kept apart from text, so that no text can bring its own. */
+export interface Message {
+  spans: Span[];
+  notice?: boolean;
+}
+
+export function plainMessage(text: string): Message {
+  return { spans: [{ text, role: 'elastic' }] };
+}
+
+export function textOf(spans: readonly Span[]): string {
+  return spans.map((span) => span.text).join('');
+}

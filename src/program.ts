@@ -1,0 +1,81 @@
+import { spawn } from 'node:child_process';
+import { codeOf, messageOf } from './errors.js';
+import { byteSize, collapseSpaces, duration } from './wording.js';
+
+export interface ProgramRun {
+  command: readonly string[];
+  folder?: string;
+  env?: Record<string, string>;
+  input?: Uint8Array;
+  limits: { time: number; size: number };
+  signal?: AbortSignal;
+}
+
+/** A list of what passes, because nothing says which other variables are secrets. */
+const HARMLESS_VARIABLE =
+  /^(?:PATH|HOME|USER|LOGNAME|LANG|LC_\w+|TZ|TMPDIR|PYTHON(?:PATH|HOME)|PYENV_\w+|VIRTUAL_ENV)$/;
+const ERROR_TAIL = 200;
+
+/** Runs a program with no shell and none of the bot's secrets, and gives its standard output. */
+export function runProgram({ command, folder, env, input, limits, signal }: ProgramRun): Promise<Buffer> {
+  const [program = '', ...args] = command;
+  const inherited = Object.entries(process.env).filter(([name]) => HARMLESS_VARIABLE.test(name));
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    // In a group of its own, so that its children end with it.
+    const child = spawn(program, args, {
+      cwd: folder,
+      env: { ...Object.fromEntries(inherited), ...env },
+      detached: true,
+    });
+    const output: Buffer[] = [];
+    let size = 0;
+    let complaints = '';
+
+    const finish = (problem?: string): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+      if (!problem) return resolve(Buffer.concat(output));
+      child.stdout.destroy();
+      child.stderr.destroy();
+      endGroup(child.pid);
+      const tail = collapseSpaces(complaints.trim().split('\n').slice(-3).join(' ')).slice(-ERROR_TAIL);
+      reject(new Error(`${program} ${problem}${tail && `: ${tail}`}`));
+    };
+    const abort = (): void => finish('was stopped');
+    const timer = setTimeout(
+      () => finish(`ran longer than limits.time (${duration(limits.time)})`),
+      limits.time,
+    );
+    signal?.addEventListener('abort', abort);
+
+    child.stdout.on('data', (chunk: Buffer) => {
+      output.push(chunk);
+      size += chunk.length;
+      if (size > limits.size) finish(`printed more than limits.size (${byteSize(limits.size)})`);
+    });
+    child.stderr
+      .setEncoding('utf8')
+      .on('data', (text: string) => (complaints = (complaints + text).slice(-4096)));
+    child.on('error', (error) =>
+      finish(
+        codeOf(error) === 'ENOENT'
+          ? 'was not found; check its name and PATH'
+          : `cannot start: ${messageOf(error)}`,
+      ),
+    );
+    child.on('close', (status, killer) =>
+      finish(status === 0 ? undefined : killer ? `was ended by ${killer}` : `exited with status ${status}`),
+    );
+    // A program may exit without reading; its status says the rest.
+    child.stdin.on('error', () => undefined).end(input);
+  });
+}
+
+function endGroup(pid: number | undefined): void {
+  try {
+    if (pid) process.kill(-pid, 'SIGKILL');
+  } catch {
+    // All of it has exited already.
+  }
+}
