@@ -1,0 +1,53 @@
+import { type Cheerio, load } from 'cheerio/slim';
+import { type AnyNode, type Element, isTag } from 'domhandler';
+import { resolveLink } from '../links.js';
+import type { CssRules, Pick } from './css-rules.js';
+import { readPage, visibleText } from './html.js';
+import { escapeMarkup } from './markup.js';
+import type { Parser, RawRecord } from './types.js';
+
+export const parse: Parser<CssRules> = (document, rules, limits) => {
+  const { tree, base } = readPage(document, limits);
+  const $ = load(tree);
+
+  const record = (element: Element): RawRecord => {
+    const entry = $(element);
+    const anchors = anchorsOf(entry);
+    const link = rules.link ? pick(entry, rules.link, linkOf)[0] : anchors[0]?.attribs.href;
+    // The first link is often a picture, with the words in a second link to the same page.
+    const linkText = (): string | undefined =>
+      anchors.map((anchor) => (anchor.attribs.href === link ? visibleText(anchor) : '')).find(Boolean);
+    return {
+      title: rules.title ? pick(entry, rules.title, visibleText)[0] : (linkText() ?? visibleText(element)),
+      link: link && resolveLink(link.trim(), base),
+      ...(rules.summary && { summary: escapeMarkup(pick(entry, rules.summary, visibleText).join(' ')) }),
+      ...(rules.category && { category: pick(entry, rules.category, visibleText) }),
+    };
+  };
+  const linkOf = (element: Element): string => anchorsOf($(element))[0]?.attribs.href ?? visibleText(element);
+
+  return {
+    records: $.root().find(rules.select).toArray().map(record),
+    follow: rules.follow && pick($.root(), rules.follow, linkOf),
+    base,
+    plainTitles: true,
+  };
+};
+
+function pick(
+  scope: Cheerio<AnyNode>,
+  { selector, attribute }: Pick,
+  read: (element: Element) => string,
+): string[] {
+  const inside = selector ? scope.find(selector).toArray() : [];
+  const itself = (): AnyNode[] => (selector ? scope.filter(selector) : scope).toArray();
+  return (inside.length > 0 ? inside : itself().filter(isTag))
+    .map((element) => (attribute ? (element.attribs[attribute] ?? '') : read(element)))
+    .filter(Boolean);
+}
+
+/** The links inside an element, or else the one that it is or stands in. */
+function anchorsOf(element: Cheerio<Element>): Element[] {
+  const inside = element.find('a[href]').toArray();
+  return inside.length > 0 ? inside : element.closest('a[href]').toArray().filter(isTag);
+}

@@ -1,0 +1,24 @@
+import jmespath from 'jmespath';
+import { decodeText } from '../charset.js';
+import { messageOf } from '../errors.js';
+import { readJson, readStrictJson } from './json.js';
+import { type Crawl, isRecord, listOf, type Parser, urlsIn } from './types.js';
+
+export const parse: Parser<Crawl<string>> = (document, rules, limits) => {
+  // The sender of a webhook is there to be told of its mistake.
+  const read = document.event === undefined ? readJson : readStrictJson;
+  const data = read(decodeText(document.bytes, document.contentType), limits);
+  const evaluate = (expression: string): unknown => {
+    try {
+      return jmespath.search(data, expression);
+    } catch (error) {
+      throw new Error(`jmespath does not fit this document: ${messageOf(error)}`);
+    }
+  };
+  const selected = listOf(evaluate(rules.select)).flat();
+  const records = selected.filter(isRecord);
+  if (selected.length > 0 && records.length === 0) {
+    throw new Error('jmespath must give objects, as in items[].{title: name, link: url}');
+  }
+  return { records, follow: rules.follow ? urlsIn(evaluate(rules.follow)) : undefined };
+};

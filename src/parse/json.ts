@@ -1,0 +1,66 @@
+import { messageOf } from '../errors.js';
+import { type ParseLimits, TooDeep } from './types.js';
+
+export function readStrictJson(text: string, limits: ParseLimits): unknown {
+  assertDepth(text, limits);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new SyntaxError(`not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+/** Like `readStrictJson`, but mends ordinary damage. */
+export function readJson(text: string, limits: ParseLimits): unknown {
+  try {
+    return readStrictJson(text, limits);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    if (/^\s*<(?:!doctype|html)/i.test(text))
+      throw new Error('this is an HTML page, not JSON; check the url');
+    try {
+      return readStrictJson(repair(text), limits);
+    } catch {
+      throw error;
+    }
+  }
+}
+
+/** Calls `visit` for each bracket outside a string, until it returns true. */
+function eachBracket(text: string, visit: (bracket: string, offset: number) => boolean | void): void {
+  const marks = /\\[^]|["[\]{}]/g;
+  let inString = false;
+  for (let found; (found = marks.exec(text));) {
+    if (found[0] === '"') inString = !inString;
+    else if (!inString && found[0].length === 1 && visit(found[0], found.index)) return;
+  }
+}
+
+function assertDepth(text: string, limits: ParseLimits): void {
+  let depth = 0;
+  eachBracket(text, (bracket) => {
+    depth += '[{'.includes(bracket) ? 1 : -1;
+    if (depth > limits.depth) throw new TooDeep(limits);
+  });
+}
+
+/** Drops junk around the value and raw control bytes. A cut-off value keeps the complete items of its outer list. */
+function repair(damaged: string): string {
+  const text = damaged
+    .slice(Math.max(damaged.search(/\{\s*"|\[\s*[{["]/), 0))
+    .replace(/[\t\n\r]/g, ' ')
+    .replace(/[\0-\x1f]/g, '');
+  const open: { closer: string; lastItemEnd?: number }[] = [];
+  let end = text.length;
+  eachBracket(text, (bracket, offset) => {
+    if ('[{'.includes(bracket)) return void open.push({ closer: bracket === '[' ? ']' : '}' });
+    open.pop();
+    const parent = open.at(-1);
+    if (parent) parent.lastItemEnd = offset + 1;
+    else end = offset + 1;
+    return !parent;
+  });
+  const list = open.findIndex(({ closer }) => closer === ']');
+  const closers = open.slice(0, list + 1).map(({ closer }) => closer);
+  return text.slice(0, open[list]?.lastItemEnd ?? end) + closers.reverse().join('');
+}

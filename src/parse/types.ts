@@ -1,0 +1,66 @@
+export interface Document {
+  bytes: Uint8Array;
+  /** The HTTP(S) address that it came from, after redirects and without credentials. */
+  url?: string;
+  contentType?: string;
+  /** For a webhook, the kind of event that its headers name. */
+  event?: string;
+}
+
+/** One entry as a parser gives it: `title`, `link`, and any other fields. */
+export type RawRecord = Record<string, unknown>;
+
+export interface Parsed {
+  records: RawRecord[];
+  /** What a feed calls itself. */
+  title?: string;
+  /** More pages to read. */
+  follow?: string[];
+  /** What relative links resolve against, if not the document's own address. */
+  base?: string;
+  /** True if titles are text already, and hold no markup. */
+  plainTitles?: boolean;
+  /** How long the document asks to be left alone, in milliseconds. */
+  ttl?: number;
+}
+
+export interface ParseLimits {
+  time: number;
+  size: number;
+  depth: number;
+}
+
+/** Each format exports one of these as `parse`. `Rules` is what its setting was compiled to. */
+export type Parser<Rules> = (
+  document: Document,
+  rules: Rules,
+  limits: ParseLimits,
+) => Parsed | Promise<Parsed>;
+
+/** A rule for the entries, and one for the pages to read next. */
+export interface Crawl<Rule> {
+  select: Rule;
+  follow?: Rule;
+}
+
+export class TooDeep extends Error {
+  constructor(limits: ParseLimits) {
+    super(`the document nests deeper than limits.depth (${limits.depth})`);
+  }
+}
+
+export function isRecord(value: unknown): value is RawRecord {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function listOf<T>(value: T | T[] | null | undefined): T[] {
+  if (value === null || value === undefined) return [];
+  return Array.isArray(value) ? value : [value];
+}
+
+/** The result of a `follow` rule: strings, or records with `url`. */
+export function urlsIn(result: unknown): string[] {
+  return listOf(result)
+    .flatMap((item) => (isRecord(item) ? listOf(item.url) : item))
+    .filter((url) => typeof url === 'string');
+}

@@ -1,0 +1,49 @@
+import type { StepSettings } from '../config/feed-schema.js';
+import type { RawRecord } from '../parse/types.js';
+
+/** What the pipeline needs of a feed. Plain data, so that it can cross to a worker thread. */
+export interface Recipe extends StepSettings {
+  feed: { name: string; url: string; channel: string };
+  /** A notification needs no link, and its words are left as they are. */
+  isNotification: boolean;
+}
+
+export interface Entry {
+  record: RawRecord;
+  title: string;
+  /** False while the title may hold markup. */
+  plainTitle: boolean;
+  url: string;
+  /** The link as the document spelled it, if we resolved or decoded it. */
+  givenUrl?: string;
+  /** With its markup, until the last step. */
+  summary: string;
+  categories: string[];
+  id: string;
+  published?: number;
+  /** The id, if that is the address of the entry. */
+  permalink?: string;
+  /** The link that this entry shares with others, and that therefore tells it from none of them. */
+  sharedUrl?: string;
+  /** What the whitelist matched in the title. */
+  highlight?: string;
+  /** The named groups of `format.re`. */
+  groups?: Record<string, string | null>;
+}
+
+export class Dropped {
+  constructor(readonly rule: string) {}
+}
+
+export interface StepContext {
+  recipe: Recipe;
+  now: number;
+  redirects?: ReadonlyMap<string, string>;
+  warn(message: string): void;
+}
+
+export type Step = (entry: Entry, context: StepContext) => Entry | Dropped;
+
+export function rewritesLinks({ sub, format }: Pick<StepSettings, 'sub' | 'format'>): boolean {
+  return sub?.url !== undefined || format?.str?.url !== undefined;
+}

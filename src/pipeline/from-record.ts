@@ -1,0 +1,33 @@
+import { isWebUrl, resolveLink } from '../links.js';
+import { readDate } from '../parse/feed/dates.js';
+import { listOf, type Parsed, type RawRecord } from '../parse/types.js';
+import type { Entry } from './entry.js';
+import { decodeGoogleNews } from './google-news.js';
+
+/** A field as a list of texts, whatever a parser put there. */
+export function textsOf(value: unknown): string[] {
+  if (typeof value === 'string') return value.trim() ? [value.trim()] : [];
+  return listOf(value).flatMap((item) =>
+    item === null || typeof item === 'object' ? [] : textsOf(String(item)),
+  );
+}
+
+export function entryFrom(record: RawRecord, { base, plainTitles = false }: Parsed): Entry {
+  const id = textsOf(record.id ?? record.guid)[0] ?? '';
+  const link = textsOf(record.feedburner_origlink)[0] ?? textsOf(record.link)[0] ?? textsOf(record.url)[0];
+  // With no link, the id stands in: `sub.url` or `format` may make a URL of it.
+  const url = link ? decodeGoogleNews(resolveLink(link, base)) : id;
+  const given = textsOf(record.link_as_given)[0] ?? link ?? id;
+  return {
+    record,
+    title: textsOf(record.title).join(' | '),
+    plainTitle: plainTitles,
+    url,
+    givenUrl: given === url ? undefined : given,
+    summary: textsOf(record.summary).join(' '),
+    categories: textsOf(record.category ?? record.categories),
+    id,
+    published: readDate(record.published ?? record.date),
+    permalink: isWebUrl(id) && record.id_is_permalink !== false ? id : undefined,
+  };
+}

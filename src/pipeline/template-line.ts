@@ -1,0 +1,46 @@
+import type { LineTemplate } from '../config/line-template.js';
+import { messageOf } from '../errors.js';
+import type { Span } from '../message.js';
+import { renderField } from '../python/format.js';
+import type { Entry, StepContext } from './entry.js';
+import { valuesOf } from './rewrites.js';
+
+/** A link span shows the short link, unless it is `long`. */
+export type TemplateSpan = Span & { long?: boolean };
+
+/** The line of `message.template`, or undefined if the entry lacks one of its values. */
+export function templateLine(
+  template: LineTemplate,
+  entry: Entry,
+  { recipe, warn }: StepContext,
+): TemplateSpan[] | undefined {
+  const { title, url, summary } = entry;
+  const own: Record<string, string> = {
+    title,
+    summary,
+    url,
+    link: url,
+    long_url: url,
+    channel: recipe.feed.channel,
+  };
+  const others = valuesOf(entry, recipe);
+  try {
+    return template.map(({ style, part }): TemplateSpan => {
+      if (typeof part === 'string') return { ...style, text: part };
+      const name = part.path.join('.');
+      const value = (key: string): unknown =>
+        name === 'feed' ? recipe.feed.name : Object.hasOwn(own, key) ? own[key] : others(key);
+      const text = renderField(part, value);
+      if (name === 'feed') return { ...style, text };
+      const isLink = ['url', 'link', 'long_url'].includes(name);
+      return {
+        ...style,
+        text,
+        role: isLink ? 'link' : 'elastic',
+        ...(name === 'long_url' && { long: true }),
+      };
+    });
+  } catch (error) {
+    return void warn(`message.template failed, so the usual line is posted: ${messageOf(error)}`);
+  }
+}
