@@ -1,0 +1,180 @@
+import { SECOND } from '../clock.js';
+import { isLoopback } from '../links.js';
+import { alternatives } from '../wording.js';
+import { type Config, type Feed, MAIN_NETWORK, type Network, targetKey } from './config.js';
+import { below, type Context, validate } from './context.js';
+import { buildFeed, overlay } from './feeds.js';
+import { buildNetwork } from './networks.js';
+import { ParserModules } from './parser-modules.js';
+import { Places } from './places.js';
+import type { Path, Report } from './problems.js';
+import { checkCommand } from './programs.js';
+import { globalSchema, type GlobalSettings, services } from './schema.js';
+import { isMapping, type Mapping, type Value, type YamlFile } from './yaml.js';
+
+const DEFAULT_NICK = 'feedcrier';
+
+const mappingOf = (value: Value | undefined): Mapping => (isMapping(value) ? value : {});
+
+interface Layer {
+  path: Path;
+  values: Mapping;
+}
+
+/** Checks all that it can, also after a mistake, so that the user sees every problem at once. */
+export function buildConfig(
+  path: string,
+  file: YamlFile,
+  root: Mapping,
+  context: Context,
+): Config | undefined {
+  const { report, folder } = context;
+  const settings = validate(globalSchema, root, report);
+  const places = new Places(root, report);
+  const feeds = buildFeeds(file, root, places, context);
+  if (!settings) return undefined;
+
+  const nick = settings.nick ?? DEFAULT_NICK;
+  const place = (key: 'alerts_channel' | 'mirror'): Config['mirror'] =>
+    settings[key] ? places.named(settings[key].replaceAll('{nick}', nick), [key]) : undefined;
+  const [alerts, mirror] = [place('alerts_channel'), place('mirror')];
+  if (!settings.alerts_channel) report(['alerts_channel'], 'must name a channel');
+  const commands = Object.entries(settings.commands ?? {});
+  for (const [name, command] of commands) checkCommand(name, command, below(report, ['commands', name]));
+  const { listen, token } = settings.http ?? {};
+  if (listen && !token && !isLoopback(listen.host)) {
+    report(['http', 'listen'], 'without http.token, this address serves only /healthz and webhooks', 'note');
+  }
+  const { time, size, depth } = settings.limits;
+  const parts = {
+    networks: buildNetworks(settings, places, context),
+    services: buildServices(settings, report),
+    github: buildGithub(settings, context),
+  };
+  return (
+    alerts && {
+      path,
+      folder,
+      settings,
+      limits: {
+        ...settings.limits,
+        fetch: { time: time ?? 30 * SECOND, size },
+        parse: { time: time ?? 10 * SECOND, size, depth },
+      },
+      main: places.main,
+      nick,
+      places: places.all,
+      feeds,
+      alerts,
+      mirror,
+      commands: new Map(commands.map(([name, command]) => [name.toLowerCase(), command])),
+      ...parts,
+    }
+  );
+}
+
+/** The `defaults` of each channel, by `targetKey`. */
+function channelLayers(file: YamlFile, root: Mapping, places: Places): Map<string, Layer> {
+  const layers = new Map<string, Layer>();
+  const written = mappingOf(file.root);
+  const sections: [prefix: string, path: Path, filled: Mapping, written: Mapping][] = [
+    ['', [], root, written],
+  ];
+  for (const [name, network] of Object.entries(mappingOf(root.networks))) {
+    sections.push([
+      `${name}/`,
+      ['networks', name],
+      mappingOf(network),
+      mappingOf(mappingOf(written.networks)[name]),
+    ]);
+  }
+  for (const [prefix, path, section, { channels }] of sections) {
+    for (const name of file.keysOf(channels)) {
+      const place = places.named(prefix + name, [...path, 'channels', name]);
+      const values = mappingOf(mappingOf(mappingOf(section.channels)[name]).defaults);
+      if (place) layers.set(targetKey(place), { path: [...path, 'channels', name, 'defaults'], values });
+    }
+  }
+  return layers;
+}
+
+function buildFeeds(file: YamlFile, root: Mapping, places: Places, context: Context): Map<string, Feed> {
+  const feeds = new Map<string, Feed>();
+  const written = mappingOf(file.root).feeds;
+  const shared = { modules: new ParserModules(context.folder), listens: 'listen' in mappingOf(root.http) };
+  const layers = channelLayers(file, root, places);
+  const top: Layer = { path: ['defaults'], values: mappingOf(root.defaults) };
+  if (written !== undefined && !isMapping(written))
+    context.report(['feeds'], 'must be a map of channels, each a map of feeds');
+
+  for (const label of file.keysOf(written)) {
+    const place = places.named(label, ['feeds', label]);
+    const channel = mappingOf(root.feeds)[label] ?? {};
+    if (!isMapping(channel)) context.report(['feeds', label], 'must be a map of feeds, as News: {url: …}');
+    const middle = place && layers.get(targetKey(place));
+    const defaults = overlay(top.values, middle?.values ?? {});
+    for (const name of place ? file.keysOf(mappingOf(written)[label]) : []) {
+      const own = mappingOf(channel)[name] ?? {};
+      const path = ['feeds', label, name];
+      if (!isMapping(own))
+        context.report(path, 'must be a map of settings, with url: on a line below the name');
+      if (!place || !isMapping(own)) continue;
+      // A mistake is reported where the value was written.
+      const report: Report = (inside, ...problem) => {
+        const layer = [middle, top].find(
+          (each) => each && !(String(inside[0]) in own) && String(inside[0]) in each.values,
+        );
+        context.report([...(layer?.path ?? path), ...inside], ...problem);
+      };
+      const feed = buildFeed(name, place, overlay(defaults, own), { ...context, ...shared, report });
+      if (feed && feeds.has(feed.key)) report([], 'stands twice in this channel; rename one');
+      if (feed) feeds.set(feed.key, feed);
+    }
+  }
+  return feeds;
+}
+
+function buildNetworks(settings: GlobalSettings, places: Places, context: Context): Network[] {
+  const all = [...places.all.values()];
+  const named = Object.entries(settings.networks ?? {}).map(([name, network]) =>
+    buildNetwork(`irc:${name}`, network, settings, all, {
+      ...context,
+      report: below(context.report, ['networks', name]),
+    }),
+  );
+  return settings.host ? [buildNetwork(MAIN_NETWORK, settings, settings, all, context), ...named] : named;
+}
+
+function buildServices({ destinations = {} }: GlobalSettings, report: Report): Config['services'] {
+  const kinds = Object.keys(services) as (keyof typeof services)[];
+  return Object.entries(destinations).map(([name, settings]) => {
+    const path = ['destinations', name];
+    if (!/^[\w.-]+$/.test(name)) report(path, 'must be one word, with no #');
+    if (kinds.filter((kind) => settings[kind]).length !== 1)
+      report(path, `needs exactly one of ${alternatives(kinds)}`);
+    if (settings.ntfy && new URL(settings.ntfy.url).pathname.length < 2) {
+      report([...path, 'ntfy'], 'needs the topic in its URL, as https://ntfy.sh/mytopic');
+    }
+    return { id: `chat:${name}`, name, settings };
+  });
+}
+
+function buildGithub(
+  { publish }: GlobalSettings,
+  { environment, secrets, report }: Context,
+): Config['github'] {
+  if (!publish?.github) return undefined;
+  const token = environment.GITHUB_TOKEN || undefined;
+  secrets.add(token);
+  if (!token)
+    report(
+      ['publish', 'github'],
+      'GITHUB_TOKEN is not set; posts wait to be published until it is',
+      'warning',
+    );
+  return {
+    repository: publish.github,
+    api: publish.api ?? (environment.GITHUB_API_URL || 'https://api.github.com'),
+    token,
+  };
+}

@@ -1,0 +1,118 @@
+import type { Reader } from '../parse/index.js';
+import type { ParseLimits } from '../parse/types.js';
+import type { FeedSettings, PRIORITIES } from './feed-schema.js';
+import type { CommandSettings, DestinationSettings, GlobalSettings, NetworkSettings } from './schema.js';
+
+/** The ids of the main network. They differ, so that what the terminal showed never counts as posted on IRC. */
+export const MAIN_NETWORK = 'irc';
+export const TERMINAL = 'terminal';
+
+/** Where lines go. The ids are stored, and must stay as they are. */
+export interface Target {
+  /** `irc`, `terminal`, `irc:NAME` or `chat:NAME`. */
+  destination: string;
+  /** In lower case. */
+  channel: string;
+}
+
+export interface Place extends Target {
+  /** As it is spelled in the config: `#News`, `oftc/#news` or `team`. */
+  label: string;
+}
+
+export function targetKey({ destination, channel }: Target): string {
+  return `${destination} ${channel}`;
+}
+
+export function lowerAscii(name: string): string {
+  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
+
+/** The text of PEM files. */
+export interface TlsFiles {
+  cert?: string;
+  key?: string;
+  ca?: string;
+}
+
+/** `shown` is safe to print. */
+export type Source = { shown: string } & (
+  { kind: 'http'; url: string } | { kind: 'file'; path: string } | { kind: 'exec'; command: string[] }
+);
+
+export type Priority = (typeof PRIORITIES)[number];
+
+export interface Feed {
+  /** Unique in the config. */
+  key: string;
+  name: string;
+  place: Place;
+  /** Empty for a webhook. */
+  sources: Source[];
+  reader: Reader;
+  period: number;
+  priority: Priority;
+  shorten: boolean;
+  tls?: TlsFiles;
+  settings: FeedSettings;
+  /** Changes when any of the feed's settings does. */
+  fingerprint: string;
+}
+
+export function describeFeed(feed: Feed): string {
+  return `${feed.name} in ${feed.place.label}`;
+}
+
+/** What a connection is made from. When any of it changes, the bot reconnects. */
+export interface Login extends Pick<
+  NetworkSettings,
+  'ssl_verify' | 'proxy' | 'password' | 'server_password' | 'realname'
+> {
+  servers: { host: string; port: number }[];
+  secure: boolean;
+  tls?: TlsFiles;
+  nick: string;
+  username: string;
+  account: string;
+  /** The name of the setting that holds the password, for messages. */
+  passwordSetting: string;
+}
+
+export interface Network {
+  id: string;
+  /** `IRC` for the main network. */
+  name: string;
+  login: Login;
+  /** Follows `admin`, but is no reason to reconnect. */
+  defaultRealname: string;
+  mode?: string;
+  pace: number;
+  admins: string[];
+  operators: string[];
+  channels: { name: string; key?: string }[];
+}
+
+export interface Limits extends Omit<GlobalSettings['limits'], 'time'> {
+  fetch: { time: number; size: number };
+  parse: ParseLimits;
+}
+
+export interface Config {
+  path: string;
+  folder: string;
+  settings: GlobalSettings;
+  limits: Limits;
+  /** `irc`, or `terminal` when there is no host. */
+  main: string;
+  nick: string;
+  networks: Network[];
+  services: { id: string; name: string; settings: DestinationSettings }[];
+  /** Every channel and chat service that the bot is in, by `targetKey`. */
+  places: ReadonlyMap<string, Place>;
+  /** By key, in the order of the file. */
+  feeds: ReadonlyMap<string, Feed>;
+  alerts: Place;
+  mirror?: Place;
+  commands: ReadonlyMap<string, CommandSettings>;
+  github?: { repository: string; api: string; token?: string };
+}

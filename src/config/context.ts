@@ -1,0 +1,62 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { createSecureContext } from 'node:tls';
+import type * as z from 'zod';
+import { messageOf } from '../errors.js';
+import type { Secrets } from '../secrets.js';
+import type { TlsFiles } from './config.js';
+import type { Environment } from './environment.js';
+import type { Path, Report } from './problems.js';
+
+/** What each part of the config is built with. */
+export interface Context {
+  folder: string;
+  environment: Environment;
+  secrets: Secrets;
+  report: Report;
+}
+
+export function below(report: Report, parent: Path): Report {
+  return (path, message, severity) => report([...parent, ...path], message, severity);
+}
+
+function explain(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === 'too_small') return 'must not be an empty list';
+  if (issue.code === 'invalid_key') return 'is not a valid name';
+  if (issue.code !== 'invalid_type') return undefined;
+  if (issue.input === undefined) return 'is missing';
+  return issue.expected === 'array'
+    ? 'must be a list, as [program, argument]'
+    : 'must be a map of settings, each on its own line and indented below this key';
+}
+
+export function validate<T>(schema: z.ZodType<T>, value: unknown, report: Report): T | undefined {
+  const result = schema.safeParse(value, { error: explain });
+  for (const issue of result.error?.issues ?? []) report(issue.path as Path, issue.message);
+  return result.data;
+}
+
+type TlsSettings = Partial<Record<'client_cert' | 'client_key' | 'ca_file', string>>;
+
+export function readTlsFiles(settings: TlsSettings, { folder, report }: Context): TlsFiles | undefined {
+  const read = (key: keyof TlsSettings, holds: string): string | undefined => {
+    const path = settings[key];
+    try {
+      const text = path && readFileSync(resolve(folder, path), 'utf8');
+      if (text !== undefined && !text.includes(`${holds}-----`))
+        throw new Error(`no ${holds.toLowerCase()} in PEM form`);
+      return text;
+    } catch (error) {
+      return void report([key], `cannot use ${path}: ${messageOf(error)}`);
+    }
+  };
+  const [cert, ca] = [read('client_cert', 'CERTIFICATE'), read('ca_file', 'CERTIFICATE')];
+  if (settings.client_key && !settings.client_cert) report(['client_key'], 'needs client_cert too');
+  const key = read(settings.client_key ? 'client_key' : 'client_cert', 'PRIVATE KEY');
+  try {
+    if (cert && key) createSecureContext({ cert, key });
+  } catch (error) {
+    report(['client_cert'], `cannot be used with its key: ${messageOf(error)}`);
+  }
+  return cert || ca ? { cert, key, ca } : undefined;
+}

@@ -1,0 +1,248 @@
+import * as z from 'zod';
+import { HOUR, MINUTE } from '../clock.js';
+import { checkSelector, compilePick } from '../parse/css-rules.js';
+import { compileHext } from '../parse/hext/rules.js';
+import { compileJmespath } from '../parse/jmespath-rules.js';
+import type { Crawl } from '../parse/types.js';
+import { assertReadable } from '../python/regex.js';
+import { compileSubstitution } from '../python/substitute.js';
+import { compileLineTemplate } from './line-template.js';
+import * as is from './values.js';
+
+export const PRIORITIES = ['urgent', 'high', 'normal', 'low'] as const;
+export const URGENT_PERIOD = 12 * MINUTE;
+const NEW_ENTRIES: Record<string, number> = { none: 0, some: 3, all: Infinity };
+
+function readPeriod(value: string): number | undefined {
+  const isHours = /^(?:\d+\.?\d*|\.\d+)$/.test(value);
+  return isHours
+    ? Math.max(Math.round(Number(value) * HOUR), URGENT_PERIOD)
+    : is.readDuration(value) || undefined;
+}
+
+function crawl<Rule>(language: string, compile: (source: string) => Rule): is.Setting<Crawl<Rule>> {
+  const rule = is.scalar(language, compile);
+  return is.withShorthand(
+    'select',
+    z.object({
+      select: rule.describe(
+        'Gives records with `title` and `link`, and optionally `summary` and `category`.',
+      ),
+      follow: rule.optional().describe('Gives more pages to read: strings, or records with `url`.'),
+    }),
+  );
+}
+
+const location = is.scalar(
+  'an http://, https:// or file: URL, or a path that starts with ./, ../ or /',
+  (value) => (/^(?:\.{0,2}\/|file:)/i.test(value) ? value : is.readWebUrl(value.trim())),
+  { env: true },
+);
+
+const pick = is.scalar('a CSS selector, with @name to read an attribute', compilePick).optional();
+
+const lists = {
+  title: is.patterns.optional().describe('Patterns for the title: one, or lists and maps of them.'),
+  url: is.patterns.optional().describe('Patterns for the link.'),
+  category: is.patterns.optional().describe('Patterns for each category.'),
+};
+
+const substitution = z
+  .object({
+    pattern: is.pattern.describe('What to find.'),
+    repl: is.text.prefault('').describe('What to put there; `\\1` and `\\g<name>` are groups.'),
+  })
+  .transform(({ pattern, repl }, context) =>
+    is.attempt(context, () => compileSubstitution(pattern, repl), ['repl']),
+  )
+  .optional();
+
+const capturingPattern = is.pattern.transform((pattern, context) => {
+  is.attempt(context, () => Object.values(pattern.names).forEach((group) => assertReadable(pattern, group)));
+  return pattern;
+});
+
+const sources = {
+  url: is.oneOrMany(location).optional().describe('What to read: a URL or a path, or a list of them.'),
+  exec: is.command
+    .optional()
+    .describe('Instead of `url`: a program and its arguments. Its output is the document.'),
+  env: is.variables.optional().describe('Variables for the program of `exec`, which inherits no secrets.'),
+  hook: z
+    .object({
+      path: is.matching('a name such as ops', /^[\w-][\w./-]*$/).describe('Listens at POST /hooks/PATH.'),
+      secret: is.secret.describe('What the sender signs with, or sends as a token.'),
+      from: is
+        .oneOf('text', 'json', 'github', 'gitea', 'forgejo', 'gitlab', 'alertmanager')
+        .prefault('text')
+        .describe('Who sends.'),
+    })
+    .optional()
+    .describe('Instead of `url`: a webhook to wait for.'),
+  period: is
+    .scalar('hours, or a duration such as 30m', readPeriod, { type: ['number', 'string'] })
+    .optional()
+    .describe(
+      'Time between reads: hours (at least 0.2) or a duration. Unset: an hour, or what the feed asks for.',
+    ),
+  group: is.text.optional().describe('Feeds of one group are read together, and post in succession.'),
+  headers: is.headers.optional().describe("Request headers, for the feed's own host only."),
+  client_cert: is.filePath.optional().describe("A PEM certificate to show to the feed's own host."),
+  client_key: is.filePath.optional().describe('Its key, unless that is in the same file.'),
+  ca_file: is.filePath.optional().describe("A PEM certificate authority to trust for the feed's own host."),
+  trusted: is.flag.prefault(true).describe('False keeps the feed off private addresses. Chat `add` sets it.'),
+};
+
+export const parsers = {
+  css: is
+    .withShorthand(
+      'select',
+      z.object({
+        select: is.scalar('a CSS selector', checkSelector).describe('Matches one element for each entry.'),
+        title: pick.describe(
+          'Selector inside the entry; `@name` reads an attribute. Unset: the text of the link.',
+        ),
+        link: pick.describe('As `h2 a@href`. Unset: the first link.'),
+        summary: pick.describe('Selector for the summary.'),
+        category: pick.describe('Selector for the categories.'),
+        follow: pick.describe('Selector, in the whole page, for links to more pages.'),
+      }),
+    )
+    .optional()
+    .describe('Reads a web page with CSS selectors.'),
+  jmespath: crawl('a JMESPath expression', compileJmespath).optional().describe('Reads JSON.'),
+  jmes: crawl('a JMESPath expression', compileJmespath).optional().describe('The old name of `jmespath`.'),
+  hext: crawl('a hext rule', compileHext).optional().describe('Reads a web page with a hext template.'),
+  pandas: crawl('a pandas expression', String).optional().describe('Reads a table in Python, after `pd.`.'),
+  csv: z
+    .preprocess(
+      (value) =>
+        typeof value === 'string'
+          ? { true: {}, false: undefined, undefined: value }[`${is.readFlag(value)}`]
+          : value,
+      z.record(z.string(), is.template).optional(),
+    )
+    .meta({ type: ['boolean', 'object'] })
+    .optional()
+    .describe('Reads a table: `true` for columns named title and link, else a format string for each field.'),
+  parser: is
+    .matching("a module's name", /^[\w-][\w.-]*$/)
+    .optional()
+    .describe('Reads with a module from parsers/.'),
+};
+
+/** The settings that turn records into entries, in the worker thread. */
+export const steps = {
+  order: is.oneOf('reverse').optional().describe('Posts the entries last to first.'),
+  redirect: is.flag.prefault(false).describe('Replaces each link by the target of its first redirect.'),
+  max_age: is.positiveDuration.optional().describe('Skips dated entries older than this.'),
+  blacklist: z.object(lists).optional().describe('Any match drops an entry.'),
+  whitelist: z
+    .object({
+      ...lists,
+      explain: is.flag.prefault(false).describe('Italicises the first match in the title.'),
+    })
+    .optional()
+    .describe('An entry needs a match in at least one of the fields.'),
+  https: is.flag.prefault(false).describe('True turns `http://` links into `https://`.'),
+  www: is.flag.prefault(true).describe('False drops `www.` from links.'),
+  emoji: is.flag.prefault(true).describe('False removes emoji from titles.'),
+  sub: z
+    .object({
+      title: substitution.describe('For the title.'),
+      url: substitution.describe('For the link.'),
+      summary: substitution.describe('For the summary, with its markup still in.'),
+    })
+    .optional()
+    .describe("Replaces text, as Python's `re.sub` does."),
+  format: z
+    .object({
+      re: z
+        .record(z.string(), capturingPattern)
+        .optional()
+        .describe('A pattern for any field of the record. Its named groups become values.'),
+      str: z
+        .object({
+          title: is.template.optional().describe('The new title.'),
+          url: is.template.optional().describe('The new link.'),
+        })
+        .optional()
+        .describe("Python format strings over those values, the record's fields and `feed.url`."),
+    })
+    .optional()
+    .describe('Builds the title or link from parts.'),
+  identity: is.oneOf('auto', 'link', 'id').prefault('auto').describe('What tells one entry from another.'),
+  topic: z
+    .record(z.string(), is.pattern)
+    .optional()
+    .describe(
+      "Section name to pattern. A matching title puts its link in that section of the channel's topic.",
+    ),
+  message: z
+    .object({
+      title: is.flag.prefault(true).describe('Shows the title.'),
+      summary: is.flag.prefault(false).describe('Shows the summary.'),
+      template: is
+        .scalar('a format string', compileLineTemplate)
+        .optional()
+        .describe('The whole line, as `<b>{feed}</b> <teal>{title}</teal> {url}`.'),
+      notice: is.flag.prefault(false).describe('Sends a NOTICE instead of a PRIVMSG.'),
+    })
+    .prefault({})
+    .describe('What the line holds.'),
+};
+
+const posting = {
+  new: is
+    .scalar(
+      'none, some, all or a number',
+      (value) => is.readWhole(value, 0) ?? NEW_ENTRIES[value.toLowerCase()],
+      {
+        type: ['string', 'integer'],
+        examples: Object.keys(NEW_ENTRIES),
+      },
+    )
+    .prefault('some')
+    .describe('How many entries a feed with no history posts: `none`, `some` (3), `all` or a number.'),
+  dedup: is
+    .oneOf('feed', 'channel')
+    .prefault('feed')
+    .describe('`channel` also skips what other feeds had here.'),
+  shorten: is.flag.optional().describe('Shortens links. Unset: true, except for webhooks.'),
+  priority: is
+    .oneOf(...PRIORITIES)
+    .optional()
+    .describe('Unset: `urgent` for webhooks and periods up to 12 minutes, else `normal`.'),
+  idle: is.duration
+    .prefault('15m')
+    .describe('Quiet time that a channel needs before a post that is not urgent.'),
+  style: z
+    .object({
+      name: z
+        .object({
+          fg: is.colour.optional().describe('Text colour.'),
+          bg: is.colour.optional().describe('Background colour.'),
+          bold: is.flag.optional().describe('Bold.'),
+        })
+        .optional()
+        .describe("The look of the feed's name."),
+    })
+    .optional()
+    .describe('With a style, emphasis is IRC formatting; without, it is Unicode letters.'),
+  mirror: is.flag.prefault(true).describe('False keeps this feed out of the mirror channel.'),
+  alerts: z
+    .object({
+      read: is.flag
+        .prefault(true)
+        .describe('From the third failure in a row, on recovery, and when the feed moves.'),
+      empty: is.flag.prefault(true).describe('When a URL gives no records.'),
+      emptied: is.flag.prefault(false).describe('When the filters drop all of them.'),
+    })
+    .prefault({})
+    .describe('When to raise an alert.'),
+};
+
+export const feedSchema = z.object({ ...sources, ...parsers, ...steps, ...posting });
+
+export type FeedSettings = z.output<typeof feedSchema>;
+export type StepSettings = Pick<FeedSettings, keyof typeof steps>;

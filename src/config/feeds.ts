@@ -1,0 +1,142 @@
+import { basename, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { HOUR, MINUTE } from '../clock.js';
+import { messageOf, UserError } from '../errors.js';
+import { digestOf } from '../hash.js';
+import { isLoopback, isWebUrl } from '../links.js';
+import type { Reader } from '../parse/index.js';
+import { Secrets } from '../secrets.js';
+import { type Feed, type Place, type Source, targetKey } from './config.js';
+import { type Context, readTlsFiles, validate } from './context.js';
+import { feedSchema, type FeedSettings, parsers, URGENT_PERIOD } from './feed-schema.js';
+import { ParserModules } from './parser-modules.js';
+import type { Report } from './problems.js';
+import { readFlag } from './values.js';
+import { isMapping, type Mapping } from './yaml.js';
+
+const SOURCE_KEYS = ['url', 'exec', 'hook'] as const;
+const PARSER_KEYS = Object.keys(parsers) as (keyof typeof parsers)[];
+const CREDENTIAL_KEYS = ['headers', 'client_cert', 'client_key'];
+
+/** Lays a feed's settings over its defaults. Maps such as `message` are merged key by key. */
+export function overlay(defaults: Mapping, own: Mapping): Mapping {
+  const merged = { ...defaults };
+  const replaced = [SOURCE_KEYS, PARSER_KEYS].filter((keys) => keys.some((key) => key in own)).flat();
+  // Whoever named an untrusted feed must not be sent the credentials that are meant for the others.
+  const withheld = readFlag(String(own.trusted)) === false ? CREDENTIAL_KEYS : [];
+  for (const key of [...replaced, ...withheld]) delete merged[key];
+  for (const [key, value] of Object.entries(own)) {
+    const inherited = merged[key];
+    merged[key] = isMapping(value) && isMapping(inherited) ? { ...inherited, ...value } : value;
+  }
+  return merged;
+}
+
+export interface FeedContext extends Context {
+  modules: ParserModules;
+  listens: boolean;
+}
+
+export function buildFeed(name: string, place: Place, raw: Mapping, context: FeedContext): Feed | undefined {
+  const { report } = context;
+  const [source, second] = SOURCE_KEYS.filter((key) => key in raw);
+  if (!source) report([], 'needs a url (or exec, or hook)');
+  if (second) report([second], `cannot stand beside ${source}; keep one of them`);
+  const settings = validate(feedSchema, raw, report);
+  if (!settings) return undefined;
+
+  const sources = sourcesOf(settings, context);
+  const period = settings.period ?? HOUR;
+  if (
+    period < MINUTE &&
+    sources.some((each) => each.kind === 'http' && !isLoopback(new URL(each.url).hostname))
+  ) {
+    report(['period'], 'must be at least 1m for a remote host');
+  }
+  if (settings.hook && !context.listens)
+    report(['hook'], 'needs http.listen, as http: {listen: 127.0.0.1:8080}');
+  const reader = readerOf(settings, context);
+  return {
+    key: `${targetKey(place)} ${name}`,
+    name,
+    place,
+    sources,
+    reader,
+    period,
+    priority: settings.priority ?? (settings.hook || period <= URGENT_PERIOD ? 'urgent' : 'normal'),
+    // A notification's link is often private, and its sender is waiting.
+    shorten: settings.shorten ?? !settings.hook,
+    tls: readTlsFiles(settings, context),
+    settings,
+    fingerprint: digestOf(JSON.stringify([raw, reader.format === 'parser' && reader.rules.revision])),
+  };
+}
+
+function sourcesOf(
+  { url = [], exec, trusted }: FeedSettings,
+  { folder, secrets, report }: Context,
+): Source[] {
+  if (exec) return [{ kind: 'exec', command: exec, shown: exec[0] ?? '' }];
+  return [...new Set(url)].flatMap((location): Source | [] => {
+    const shown = secrets.hide(location);
+    if (isWebUrl(location))
+      return { kind: 'http', url: location, shown: shown.replace(/(?<=\/\/)[^/]*@/, '') };
+    try {
+      if (!trusted) throw new Error('a feed with trusted: false may only be HTTP(S)');
+      const path = /^file:\/[^/]|^file:\/\//i.test(location)
+        ? fileURLToPath(location)
+        : location.replace(/^file:/i, '');
+      return { kind: 'file', path: resolve(folder, path), shown };
+    } catch (error) {
+      report(['url'], `cannot use ${shown}: ${messageOf(error)}`);
+      return [];
+    }
+  });
+}
+
+const STANDARD_READER: Reader = { format: 'feed', rules: undefined };
+
+function readerOf(settings: FeedSettings, { modules, report }: FeedContext): Reader {
+  const [key, second] = PARSER_KEYS.filter((each) => settings[each] !== undefined);
+  if (second) report([second], `cannot stand beside ${key}; keep one of them`);
+  const from = settings.hook?.from;
+  if (from === 'json' && !key)
+    report(['hook', 'from'], 'json needs a jmespath that picks title and link from the body');
+  if (from && from !== 'json') {
+    if (key) report([key], 'is only used with hook.from: json');
+    return { format: 'hook', rules: from };
+  }
+  if (!settings.parser)
+    return key
+      ? ({ format: key === 'jmes' ? 'jmespath' : key, rules: settings[key] } as Reader)
+      : STANDARD_READER;
+  try {
+    return { format: 'parser', rules: modules.named(settings.parser) };
+  } catch (error) {
+    report(['parser'], messageOf(error));
+    return STANDARD_READER;
+  }
+}
+
+/** A feed with nothing but a URL, to look at before it is in the config. */
+export function feedForUrl(url: string, trusted: boolean = true): Feed {
+  const folder = process.cwd();
+  const report: Report = (_path, message) => {
+    throw new UserError(`The URL ${message}`, 2);
+  };
+  const context = {
+    folder,
+    environment: {},
+    secrets: new Secrets(),
+    report,
+    modules: new ParserModules(folder),
+    listens: false,
+  };
+  const name = isWebUrl(url) && URL.canParse(url) ? new URL(url).hostname : basename(url);
+  return buildFeed(
+    name,
+    { destination: '', channel: '', label: '' },
+    { url, trusted: String(trusted) },
+    context,
+  ) as Feed;
+}

@@ -1,0 +1,84 @@
+import { readFileSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { decodeText } from '../charset.js';
+import { codeOf, messageOf, UserError } from '../errors.js';
+import type { Secrets } from '../secrets.js';
+import { oneLine } from '../wording.js';
+import { buildConfig } from './build.js';
+import type { Config } from './config.js';
+import { readEnvironment } from './environment.js';
+import { probeConfig } from './probe.js';
+import { ConfigError, hasErrors, type Problem, type Report } from './problems.js';
+import { surveyConfig } from './survey.js';
+import { forgetPatterns } from './values.js';
+import { isMapping, YamlFile } from './yaml.js';
+
+export interface LoadedConfig {
+  config: Config;
+  /** Warnings and notes. */
+  problems: Problem[];
+}
+
+export function readConfigFile(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    const cure = 'Run `feedcrier init` to make one, or name another with --config';
+    throw new UserError(
+      codeOf(error) === 'ENOENT'
+        ? `There is no ${path}. ${cure}`
+        : `Cannot read ${path}: ${messageOf(error)}`,
+      2,
+    );
+  }
+}
+
+export function loadConfig(path: string, secrets: Secrets): Promise<LoadedConfig> {
+  return parseConfig(decodeText(readConfigFile(path)), path, secrets);
+}
+
+/** Throws a ConfigError with every mistake in the text. */
+export async function parseConfig(text: string, path: string, secrets: Secrets): Promise<LoadedConfig> {
+  const file = new YamlFile(text.replace(/\r\n?/g, '\n'));
+  const found = new Map<string, { line: number; severity: Problem['severity']; text: string }>();
+  const add = (line: number, key: string, message: string, severity: Problem['severity']): void => {
+    const label = severity === 'error' ? '' : `${severity}: `;
+    // An anchor brings one mistake to many feeds, and a missing ${NAME} makes its value invalid too.
+    const identity = `${line} ${key.split('.').at(-1)} ${/\$\{\w+\}/.exec(message)?.[0] ?? message}`;
+    if (!found.has(identity))
+      found.set(identity, { line, severity, text: `${basename(path)}:${line}: ${label}${key}${message}` });
+  };
+  const report: Report = (at, message, severity = 'error') => {
+    const { line, depth } = file.locate(at);
+    const keys = at
+      .slice(0, message.startsWith('is missing') ? undefined : depth)
+      .filter((key) => typeof key === 'string');
+    add(line, `${keys.join('.')}: `, message, severity);
+  };
+  for (const { line, message } of file.mistakes) add(line, '', message, 'error');
+
+  let config: Config | undefined;
+  if (isMapping(file.root)) {
+    const folder = dirname(resolve(path));
+    const context = { folder, environment: readEnvironment(folder), secrets, report };
+    config = buildConfig(resolve(path), file, surveyConfig(file.root, context), context);
+    forgetPatterns();
+    if (config) await probeConfig(config, report);
+  } else if (found.size === 0) {
+    add(1, '', 'the file holds no settings; `feedcrier init` writes a starter config', 'error');
+  }
+  const problems = [...found.values()]
+    .sort((a, b) => a.line - b.line)
+    .map(({ severity, text: problem }) => ({ severity, text: oneLine(secrets.hide(problem)) }));
+  if (!config || hasErrors(problems)) throw new ConfigError(problems);
+  return { config: freeze(config), problems };
+}
+
+function freeze<T>(value: T): T {
+  // A RegExp keeps its place in a property of its own.
+  if (typeof value !== 'object' || value === null || value instanceof RegExp || Object.isFrozen(value))
+    return value;
+  Object.freeze(value);
+  for (const child of value instanceof Map ? value.values() : Object.values(value)) freeze(child);
+  return value;
+}

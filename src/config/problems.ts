@@ -1,0 +1,31 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { UserError } from '../errors.js';
+
+export type Path = readonly (string | number)[];
+
+export interface Problem {
+  severity: 'error' | 'warning' | 'note';
+  /** One line: `config.yaml:LINE: key: what is wrong and how to mend it`. */
+  text: string;
+}
+
+/** Takes a problem at a place in the config. */
+export type Report = (path: Path, message: string, severity?: Problem['severity']) => void;
+
+export class ConfigError extends UserError {
+  constructor(readonly problems: Problem[]) {
+    super(problems.map((problem) => problem.text).join('\n'), 2);
+  }
+}
+
+export function hasErrors(problems: Problem[]): boolean {
+  return problems.some((problem) => problem.severity === 'error');
+}
+
+/** `; did you mean "x"?`, or nothing if there are no words to choose from. */
+export function suggestion(word: string, known: readonly string[]): string {
+  if (known.length === 0) return '';
+  const nearest = closest(word.toLowerCase(), known);
+  const isNear = distance(word.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, word.length / 2);
+  return isNear ? `; did you mean "${nearest}"?` : `; the nearest is "${nearest}"`;
+}

@@ -1,0 +1,27 @@
+import { basename } from 'node:path';
+import type { Report } from './problems.js';
+import type { CommandSettings } from './schema.js';
+
+export const BUILT_IN_COMMANDS = [
+  'help', 'feeds', 'last', 'search', 'status', 'read', 'pause', 'resume', 'drop', 'add', 'remove', 'reload',
+  'exit', 'quit', 'fail',
+] as const; // prettier-ignore
+
+const PLACEHOLDER = /\{(?:args|nick|channel)\}/;
+const INTERPRETER = /^(?:\w{0,2}sh|fish|python[\d.]*|perl|ruby|node|php)$/;
+
+/** Refuses each way in which what a user types could become more than one plain argument. */
+export function checkCommand(name: string, { run }: CommandSettings, report: Report): void {
+  if (!/^[a-z][\w-]*$/i.test(name)) report([], 'must be one word');
+  if (BUILT_IN_COMMANDS.some((taken) => taken === name.toLowerCase()))
+    report([], 'is a built-in command; choose another name');
+  for (const [index, argument] of run.entries()) {
+    const placeholder = PLACEHOLDER.exec(argument)?.[0];
+    if (!placeholder) continue;
+    const before = run.slice(0, index).findLast((earlier) => !earlier.startsWith('-'));
+    if (placeholder !== argument) report(['run', index], `${placeholder} must be a whole argument by itself`);
+    else if (before === undefined || INTERPRETER.test(basename(before))) {
+      report(['run', index], `${placeholder} would be run as code here; pass it to a script instead`);
+    }
+  }
+}

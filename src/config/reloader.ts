@@ -1,0 +1,83 @@
+import { basename } from 'node:path';
+import type { Alert } from '../deliver/alerts.js';
+import { messageOf } from '../errors.js';
+import type { Log } from '../log.js';
+import type { Secrets } from '../secrets.js';
+import { count } from '../wording.js';
+import { describeChanges } from './changes.js';
+import type { Config } from './config.js';
+import { loadConfig } from './load.js';
+import { ConfigError, type Problem } from './problems.js';
+import type { ConfigWatcher } from './watch.js';
+
+export interface ReloaderParts {
+  config: () => Config;
+  log: Log;
+  secrets: Secrets;
+  watcher: ConfigWatcher;
+  /** If it throws, nothing has changed. */
+  apply(config: Config): Promise<void>;
+  alert(alert: Alert): void;
+}
+
+export function logProblems(problems: Problem[], log: Log): void {
+  for (const { severity, text } of problems)
+    log[({ error: 'error', warning: 'warn', note: 'info' } as const)[severity]](text);
+}
+
+/** Loads the config again, one edit after another, and applies it only if all of it is valid. */
+export class Reloader {
+  private turn: Promise<string> = Promise.resolve('');
+  private knownWarnings: string[] = [];
+
+  constructor(private readonly parts: ReloaderParts) {}
+
+  /** Gives the line that it also sends to the alerts channel. */
+  reload(): Promise<string> {
+    return (this.turn = this.turn.catch(() => undefined).then(() => this.run()));
+  }
+
+  private async run(): Promise<string> {
+    const { log, secrets, watcher, apply, alert } = this.parts;
+    const before = this.parts.config();
+    const subject = basename(before.path);
+    const summary = (problems: string[], noun: string): string =>
+      (problems[0] ?? '') +
+      (problems.length > 1 ? ` (and ${count(problems.length - 1, `more ${noun}`)} in the log)` : '');
+    let news: Alert;
+    try {
+      watcher.markRead();
+      const { config, problems } = await loadConfig(before.path, secrets);
+      await apply(config);
+      logProblems(problems, log);
+      const warnings = problems.filter(({ severity }) => severity === 'warning').map(({ text }) => text);
+      const fresh = warnings.filter((text) => !this.knownWarnings.includes(withoutLine(text)));
+      this.knownWarnings = warnings.map(withoutLine);
+      const text = `Reloaded ${subject}: ${describeChanges(before, config)}${fresh.length > 0 ? `. ${summary(fresh, 'warning')}` : ''}`;
+      news = { kind: 'reloaded', subject, text, isNews: true };
+    } catch (error) {
+      const mistakes =
+        error instanceof ConfigError ? error.problems.filter(({ severity }) => severity === 'error') : [];
+      logProblems(mistakes.slice(1), log);
+      const reason =
+        mistakes.length > 0
+          ? summary(
+              mistakes.map(({ text }) => text),
+              'mistake',
+            )
+          : messageOf(error);
+      news = {
+        kind: 'edit refused',
+        subject,
+        text: `Not reloaded: ${reason}`,
+        cure: 'The old settings stay in force',
+      };
+    }
+    alert(news);
+    return news.text;
+  }
+}
+
+function withoutLine(problem: string): string {
+  return problem.replace(/:\d+:/, ':');
+}

@@ -1,0 +1,156 @@
+import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
+import type { Path } from './problems.js';
+
+/** Every scalar stays the text that was typed, so `007` and `no` lose nothing. The schema gives them meaning. */
+export type Value = string | Value[] | Mapping;
+export interface Mapping {
+  [key: string]: Value;
+}
+
+export function isMapping(value: unknown): value is Mapping {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export const YAML_OPTIONS = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false } as const;
+
+const NULL = /^(?:~|null|Null|NULL|)$/;
+const UNQUOTED_CHANNEL = /^#[^\s"':]+$/;
+
+/** A YAML file as plain values, with anchors and merges resolved and nulls left out, and the line of each. */
+export class YamlFile {
+  readonly root: Value | undefined;
+  readonly mistakes: { line: number; message: string }[] = [];
+  private readonly lines = new LineCounter();
+  private readonly anchors = new Map<string, Value | undefined>();
+  /** For each list and mapping, where each of its keys stands. Keys with a null value are here too. */
+  private readonly offsets = new Map<object, Map<string | number, number>>();
+
+  constructor(private readonly text: string) {
+    const document = parseDocument(text, { ...YAML_OPTIONS, lineCounter: this.lines });
+    this.findUnquotedChannels();
+    // One slip makes the parser stumble over what follows, so the first error on a line is the one that counts.
+    const tabs = document.errors.length > 0 ? Array.from(text.matchAll(/^ *\t[ \t]*[^\s#]/gm)) : [];
+    for (const tab of tabs) this.fail(tab.index, 'this line is indented with a tab; YAML needs spaces');
+    for (const error of tabs.length > 0 ? [] : document.errors) {
+      this.fail(
+        error.pos[0],
+        `${error.message}. Check the indentation, and put text with : # { [ or \\ in 'quotes'`,
+      );
+    }
+    if (document.errors.length === 0) this.root = this.convert(document.contents);
+  }
+
+  /** The line of a key, and how many steps of the path were found. */
+  locate(path: Path): { line: number; depth: number } {
+    let value: unknown = this.root;
+    let offset = 0;
+    let depth = 0;
+    for (const key of path) {
+      const found = typeof value === 'object' && value ? this.offsets.get(value)?.get(key) : undefined;
+      if (found === undefined) break;
+      [offset, value] = [found, (value as Mapping)[key]];
+      depth++;
+    }
+    return { line: this.lines.linePos(offset).line, depth };
+  }
+
+  /** The keys of a mapping in the order of the file, also those with no value. */
+  keysOf(value: Value | undefined): string[] {
+    return isMapping(value) ? Array.from(this.offsets.get(value)?.keys() ?? [], String) : [];
+  }
+
+  private fail(offset: number, message: string): undefined {
+    const { line } = this.lines.linePos(offset);
+    if (!this.mistakes.some((mistake) => mistake.line === line)) this.mistakes.push({ line, message });
+  }
+
+  // The library's own conversion searches the whole document for each alias, and refuses to repeat one often.
+  private convert(node: unknown): Value | undefined {
+    if (isAlias(node)) {
+      if (this.anchors.has(node.source)) return this.anchors.get(node.source);
+      return this.fail(
+        node.range?.[0] ?? 0,
+        `no &${node.source} is defined above; put text that starts with * in quotes`,
+      );
+    }
+    let value: Value | undefined;
+    if (isScalar(node))
+      value = node.type === 'PLAIN' && NULL.test(String(node.value)) ? undefined : String(node.value);
+    else if (isSeq(node)) value = this.list(node.items as Node[]);
+    else if (isMap(node)) value = this.mapping(node);
+    else return undefined;
+    if (node.anchor) this.anchors.set(node.anchor, value);
+    return value;
+  }
+
+  private list(nodes: Node[]): Value[] {
+    const list: Value[] = [];
+    const offsets = new Map<number, number>();
+    for (const node of nodes) {
+      const value = this.convert(node);
+      if (value !== undefined) offsets.set(list.push(value) - 1, node.range?.[0] ?? 0);
+    }
+    this.offsets.set(list, offsets);
+    return list;
+  }
+
+  private mapping(node: YAMLMap): Value {
+    const source = node.flow ? this.text.slice(node.range?.[0], node.range?.[1]) : '';
+    // YAML reads an unquoted {title} as a mapping, which nobody means.
+    if (/^\{[\w.]+\}$/.test(source)) return source;
+
+    const mapping: Mapping = Object.create(null) as Mapping;
+    const offsets = new Map<string | number, number>();
+    const own = new Set<string>();
+    for (const pair of node.items) {
+      const offset = (pair.key as Node | null)?.range?.[0] ?? 0;
+      const key =
+        isScalar(pair.key) && !pair.key.anchor ? String(pair.key.value) : String(this.convert(pair.key));
+      const value = this.convert(pair.value);
+      if (key === '<<') {
+        for (const merged of Array.isArray(value) ? value : [value]) {
+          if (isMapping(merged)) this.merge(merged, mapping, offsets);
+          else this.fail(offset, '<< needs a mapping to merge, as in <<: *name');
+        }
+        continue;
+      }
+      if (own.has(key)) this.fail(offset, `"${key}" stands here twice; rename or remove one`);
+      own.add(key);
+      offsets.set(key, offset);
+      if (value === undefined) delete mapping[key];
+      else mapping[key] = value;
+    }
+    this.offsets.set(mapping, offsets);
+    return mapping;
+  }
+
+  private merge(from: Mapping, into: Mapping, offsets: Map<string | number, number>): void {
+    for (const [key, offset] of this.offsets.get(from) ?? []) {
+      if (offsets.has(key)) continue;
+      offsets.set(key, offset);
+      const value = from[key];
+      if (value !== undefined) into[key] = value;
+    }
+  }
+
+  /** YAML drops such a channel without a word, and its feeds would land in the channel above. */
+  private findUnquotedChannels(): void {
+    const report = (offset: number, name: string): undefined =>
+      this.fail(offset, `an unquoted # starts a comment, so YAML skips ${name}; put it in quotes: "${name}"`);
+    for (const found of this.text.matchAll(/^(?:alerts_channel|mirror):[ \t]+(\S+)[ \t]*$/gm)) {
+      if (UNQUOTED_CHANNEL.test(found[1] ?? '')) report(found.index, found[1] ?? '');
+    }
+    for (const section of this.text.matchAll(/^(?:feeds|channels):/gm)) {
+      const rest = this.text.slice(section.index);
+      const body = rest.slice(0, /\n[^\s#]/.exec(rest)?.index);
+      const channelIndent = /\n( +)[^\s#]/.exec(body)?.[1]?.length ?? 0;
+      for (const found of body.matchAll(
+        /\n( +)(#\S+):[ \t]*(?:#.*)?(?=(?:\r?\n[ \t]*(?:#.*)?)*?\r?\n\1 +[^\s#])/g,
+      )) {
+        const [, indent = '', name = ''] = found;
+        if (indent.length <= channelIndent && UNQUOTED_CHANNEL.test(name))
+          report(section.index + found.index + 1, name);
+      }
+    }
+  }
+}
