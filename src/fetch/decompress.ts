@@ -1,0 +1,42 @@
+import { promisify } from 'node:util';
+import { brotliDecompress, constants, gunzip, inflate, inflateRaw } from 'node:zlib';
+import { codeOf, messageOf } from '../errors.js';
+import { byteSize } from '../wording.js';
+
+export class TooLarge extends Error {
+  constructor(limit: number) {
+    super(`the document is larger than limits.size (${byteSize(limit)})`);
+  }
+}
+
+const [fromGzip, fromZlib, fromDeflate, fromBrotli] = [
+  promisify(gunzip),
+  promisify(inflate),
+  promisify(inflateRaw),
+  promisify(brotliDecompress),
+];
+
+/** Unpacks a body, and stops at `limit`. Gzip is known by its first bytes, because its label is often wrong. */
+export async function decompress(bytes: Buffer, encoding: string, limit: number): Promise<Buffer> {
+  if (bytes.length < 2) return bytes;
+  // A cut-off stream still gives what came before the cut.
+  const options = { maxOutputLength: limit, finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 64 * 1024 };
+  let body = bytes;
+  try {
+    if (/\bbr\b/i.test(encoding))
+      body = await fromBrotli(body, { ...options, finishFlush: constants.BROTLI_OPERATION_FLUSH });
+    else if (/deflate/i.test(encoding) && body[0] !== 0x1f) {
+      body = await (body.readUInt16BE() % 31 === 0 && ((body[0] ?? 0) & 0x0f) === 8 ? fromZlib : fromDeflate)(
+        body,
+        options,
+      );
+    }
+    // Twice, for a .gz file that the server compressed again.
+    for (let round = 0; round < 2 && body[0] === 0x1f && body[1] === 0x8b; round++)
+      body = await fromGzip(body, options);
+    return body;
+  } catch (error) {
+    if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw new TooLarge(limit);
+    throw new Error(`the compressed document is damaged (${messageOf(error)})`);
+  }
+}

@@ -1,0 +1,166 @@
+import { setMaxListeners } from 'node:events';
+import type { Clock } from '../clock.js';
+import type { Config, Feed, Source } from '../config/config.js';
+import { digestOf } from '../hash.js';
+import type { Document } from '../parse/types.js';
+import type { StateTable } from '../store/state.js';
+import type { Store } from '../store/store.js';
+import type { DiskCache } from './cache.js';
+import { readLocal } from './local.js';
+import type { Response } from './response.js';
+import type { Home, Web } from './web.js';
+
+const ETAG_TEST_INTERVAL = 10;
+const ACCEPT_FEEDS =
+  'application/atom+xml, application/rss+xml, application/feed+json, application/xml;q=0.9, */*;q=0.8';
+
+/** What is known of a document, without its bytes. */
+export interface Copy {
+  digest: string;
+  fetchedAt: number;
+  contentType?: string;
+  etag?: string;
+  modified?: string;
+  /** Reads that sent the ETag since it was last tested. */
+  untested?: number;
+  lifetime?: number;
+  /** Where redirects led, if there were any. */
+  url?: string;
+  movedTo?: string;
+  cutOff?: boolean;
+}
+
+export interface Wanted {
+  source: Source;
+  feed: Feed;
+  home?: Home;
+  /** A copy from after this time is good enough. */
+  freshAfter: number;
+  /** Asks for the whole document, whatever we hold. */
+  force?: boolean;
+  /** The reader has no use for a document with this digest. */
+  knownDigest?: string;
+}
+
+export class HttpStatusError extends Error {
+  readonly status: number;
+
+  constructor(response: Response) {
+    super(response.statusLine);
+    this.status = response.status;
+  }
+}
+
+export interface FetcherParts {
+  clock: Clock;
+  store: Store;
+  web: Web;
+  config: () => Config;
+  /** Without it, each document is asked for in full. */
+  cache?: DiskCache;
+  onLyingEtag?: (host: string) => void;
+}
+
+type Fetched = { copy: Copy; bytes?: Buffer };
+
+/** Gets documents with as few requests as it can: shared between feeds, from the cache, or conditionally. */
+export class Fetcher {
+  readonly copies: StateTable<Copy>;
+  private readonly liars: StateTable<true>;
+  private readonly underWay = new Map<string, Promise<Fetched>>();
+  private readonly stopping = new AbortController();
+
+  constructor(private readonly parts: FetcherParts) {
+    this.copies = parts.store.state('source');
+    this.liars = parts.store.state('lying-etag');
+    setMaxListeners(0, this.stopping.signal);
+  }
+
+  async fetch(wanted: Wanted): Promise<{ copy: Copy; document?: Document }> {
+    const { source, feed, home, force } = wanted;
+    const { cache, config } = this.parts;
+    const what =
+      source.kind === 'http'
+        ? [source.url, home?.url.origin, home?.trusted, home?.headers, home?.tls]
+        : [source, feed.settings.env];
+    const key = digestOf(JSON.stringify(what));
+    let { copy, bytes } = await this.shared(key, wanted, force || !cache);
+    if (copy.digest === wanted.knownDigest) return { copy };
+    bytes ??= await cache?.read(key, copy.digest, config().limits.size);
+    if (!bytes) ({ copy, bytes } = await this.shared(key, wanted, true));
+    const url =
+      source.kind === 'http' ? (copy.url ?? source.url.replace(/(?<=^\w+:\/\/)[^/]*@/, '')) : undefined;
+    return { copy, document: bytes && { bytes, url, contentType: copy.contentType } };
+  }
+
+  /** Ends the programs that were started with it, when the bot stops. */
+  get signal(): AbortSignal {
+    return this.stopping.signal;
+  }
+
+  stop(): void {
+    this.stopping.abort();
+  }
+
+  private shared(key: string, wanted: Wanted, inFull: boolean): Promise<Fetched> {
+    const errand = inFull ? `${key} in full` : key;
+    const fetched =
+      this.underWay.get(errand) ??
+      this.obtain(key, wanted, inFull).finally(() => this.underWay.delete(errand));
+    this.underWay.set(errand, fetched);
+    return fetched;
+  }
+
+  private async obtain(
+    key: string,
+    { source, feed, home, freshAfter }: Wanted,
+    inFull: boolean,
+  ): Promise<Fetched> {
+    const { clock, web, config, cache } = this.parts;
+    if (source.kind !== 'http') {
+      const bytes = await readLocal(source, feed, config(), this.stopping.signal);
+      return { copy: { digest: digestOf(bytes), fetchedAt: clock.now() }, bytes };
+    }
+    const held = inFull ? undefined : this.copies.get(key);
+    if (held && held.fetchedAt >= freshAfter && held.fetchedAt <= clock.now()) return { copy: held };
+
+    const start = new URL(source.url);
+    const isTest = held?.etag?.startsWith('W/') === false && (held.untested ?? 0) >= ETAG_TEST_INTERVAL - 1;
+    const validators = held && !isTest && !this.liars.get(start.host) ? validatorsOf(held) : undefined;
+    const headers = { ...(feed.reader.format === 'feed' && { accept: ACCEPT_FEEDS }), ...validators };
+    const fetchedAt = clock.now();
+    const { response, url, movedTo } = await web.get(start, home, { headers, limits: config().limits.fetch });
+    const untested = validators ? (held?.untested ?? 0) + 1 : 0;
+    const visit = { fetchedAt, untested, movedTo, url: url.href === start.href ? undefined : url.href };
+    if (response.status === 304 && held && validators) {
+      return this.keep(key, { ...held, ...visit, lifetime: response.lifetime ?? held.lifetime });
+    }
+    if (!response.isSuccess) throw new HttpStatusError(response);
+
+    const { body, headers: got, isWhole, lifetime } = response;
+    const marks = isWhole ? { etag: got.etag, modified: got['last-modified'] } : { cutOff: true };
+    const copy: Copy = {
+      digest: digestOf(body),
+      contentType: got['content-type'],
+      lifetime,
+      ...marks,
+      ...visit,
+    };
+    const hasChanged = copy.digest !== held?.digest;
+    if (isTest && hasChanged && copy.etag === held.etag && !this.liars.get(start.host)) {
+      this.liars.set(start.host, true);
+      this.parts.onLyingEtag?.(start.host);
+    }
+    if (hasChanged) await cache?.write(key, body);
+    return this.keep(key, copy, body);
+  }
+
+  private keep(key: string, copy: Copy, bytes?: Buffer): Fetched {
+    this.copies.set(key, copy);
+    return { copy, bytes };
+  }
+}
+
+function validatorsOf({ etag, modified }: Copy): Record<string, string> {
+  return { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) };
+}

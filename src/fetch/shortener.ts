@@ -1,0 +1,66 @@
+import { type Clock, MINUTE, SECOND } from '../clock.js';
+import { messageOf } from '../errors.js';
+import { keyOf } from '../hash.js';
+import { isWebUrl } from '../links.js';
+import type { Log } from '../log.js';
+import type { LinkMemory } from '../store/link-memory.js';
+import type { HttpClient } from './http.js';
+
+const LIMITS = { time: 4 * SECOND, size: 64 * 1024 };
+const REST_AFTER_FAILURE = MINUTE;
+/** After this long, the rest of a batch goes out with long links. */
+const BATCH_TIME = 30 * SECOND;
+const SHORT_LINK = /^https?:\/\/[\w.:[\]-]+\/[!#-;=?-~]{1,200}$/i;
+
+/** Asks a shortener, one link at a time. Whatever goes wrong, the long link is still good. */
+export class Shortener {
+  private restingUntil = 0;
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly http: HttpClient,
+    private readonly memory: LinkMemory,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {}
+
+  async shorten(template: string, urls: string[], time: number = BATCH_TIME): Promise<Map<string, string>> {
+    const kind = `short ${keyOf(template)}`;
+    const deadline = this.clock.now() + time;
+    const short = new Map<string, string>();
+    for (const url of urls.filter(isWebUrl)) {
+      const ask = async (): Promise<string | undefined> => {
+        const isOpen = this.clock.now() < deadline && this.clock.now() >= this.restingUntil;
+        const known = this.memory.get(kind, url);
+        const answer = known ?? (isOpen ? await this.request(template, url) : undefined);
+        if (answer && !known) this.memory.set(kind, url, answer);
+        return answer;
+      };
+      const answer = await (this.turn = this.turn.then(ask).catch(() => undefined));
+      if (answer && answer !== url) short.set(url, answer);
+    }
+    return short;
+  }
+
+  private async request(template: string, url: string): Promise<string | undefined> {
+    try {
+      const address = new URL(template.replaceAll('{url}', encodeURIComponent(url)));
+      const response = await this.http.send({
+        url: address,
+        headers: { accept: 'text/plain' },
+        trusted: true,
+        limits: LIMITS,
+      });
+      // The service will never take this link.
+      if (response.status === 400) return url;
+      const answer = response.body.toString().trim();
+      if (response.isSuccess && response.isWhole && SHORT_LINK.test(answer)) return answer;
+      throw new Error(response.isSuccess ? 'its answer is not a URL' : response.statusLine);
+    } catch (error) {
+      this.restingUntil = this.clock.now() + REST_AFTER_FAILURE;
+      return void this.log.warn(
+        `Posting long links for a minute, because the shortener failed: ${messageOf(error)}`,
+      );
+    }
+  }
+}

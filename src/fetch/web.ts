@@ -1,0 +1,92 @@
+import type { CookieJar } from 'tough-cookie';
+import type { TlsFiles } from '../config/config.js';
+import type { HttpClient, Request } from './http.js';
+import type { Manners } from './manners.js';
+import type { Response } from './response.js';
+
+const MOST_REDIRECTS = 10;
+
+/** What a feed may use on the host that the config names for it, and nowhere else. */
+export interface Home {
+  url: URL;
+  trusted: boolean;
+  headers?: Record<string, string>;
+  tls?: TlsFiles;
+}
+
+export interface Arrival {
+  response: Response;
+  url: URL;
+  /** The end of the permanent redirects that the chain began with. */
+  movedTo?: string;
+}
+
+function isSameSite(url: URL, home: URL): boolean {
+  const isUpgrade = home.protocol === 'http:' && url.protocol === 'https:' && !home.port && !url.port;
+  return url.origin === home.origin || (isUpgrade && url.hostname === home.hostname);
+}
+
+function withoutCredentials(url: URL): URL {
+  return url.username || url.password ? Object.assign(new URL(url), { username: '', password: '' }) : url;
+}
+
+function credentialsOf({ url, headers }: Home): Record<string, string> {
+  const login =
+    url.username && Buffer.from(unescape(`${url.username}:${url.password}`), 'latin1').toString('base64');
+  const own = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]);
+  return { ...(login && { authorization: `Basic ${login}` }), ...Object.fromEntries(own) };
+}
+
+/** Requests on behalf of a feed: with manners, and with trust and credentials decided anew for each hop. */
+export class Web {
+  constructor(
+    private readonly http: HttpClient,
+    private readonly manners: Manners,
+  ) {}
+
+  request(
+    target: URL,
+    home: Home | undefined,
+    request: Pick<Request, 'method' | 'headers' | 'limits'>,
+  ): Promise<Response> {
+    const url = withoutCredentials(target);
+    const atHome = home && isSameSite(url, home.url) ? home : undefined;
+    const headers = { ...request.headers, ...(atHome && credentialsOf(atHome)) };
+    if (request.headers?.cookie && headers.cookie !== request.headers.cookie)
+      headers.cookie += `; ${request.headers.cookie}`;
+    const trusted = home?.trusted === true && url.hostname === home.url.hostname;
+    return this.manners.visit(url, () =>
+      this.http.send({ ...request, url, headers, trusted, tls: atHome?.tls }),
+    );
+  }
+
+  /** GET, through redirects. Cookies last as long as the chain. */
+  async get(
+    start: URL,
+    home: Home | undefined,
+    request: Pick<Request, 'headers' | 'limits'>,
+  ): Promise<Arrival> {
+    let url = withoutCredentials(start);
+    let jar: CookieJar | undefined;
+    let movedTo: string | undefined;
+    let isPermanent = true;
+    for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
+      const cookie = jar?.getCookieStringSync(url.href);
+      const response = await this.request(url, home, {
+        ...request,
+        headers: { ...request.headers, ...(cookie && { cookie }) },
+      });
+      const target = response.redirectTarget(url);
+      if (!target)
+        return { response, url, movedTo: movedTo === withoutCredentials(start).href ? undefined : movedTo };
+      for (const line of response.headers['set-cookie'] ?? []) {
+        jar ??= new (await import('tough-cookie')).CookieJar();
+        jar.setCookieSync(line, url.href, { ignoreError: true });
+      }
+      url = withoutCredentials(target);
+      isPermanent &&= response.isPermanentRedirect;
+      if (isPermanent) movedTo = url.href;
+    }
+    throw new Error(`more than ${MOST_REDIRECTS} redirects in a row`);
+  }
+}

@@ -1,0 +1,69 @@
+import { decodeText } from '../charset.js';
+import type { Feed } from '../config/config.js';
+import { feedForUrl } from '../config/feeds.js';
+import { UserError } from '../errors.js';
+import { isWebUrl } from '../links.js';
+import { advertisedFeeds } from '../parse/feed/advertised.js';
+import type { Candidate } from '../pipeline/index.js';
+import { homeOf } from './feed-reader.js';
+import type { Reading } from './reading.js';
+import { ParseError } from './worker-pool.js';
+
+const USUAL_PATHS = ['/feed', '/feed.xml', '/rss.xml', '/atom.xml', '/index.xml'];
+const HEAD_BYTES = 2 ** 20;
+
+export interface Discovery {
+  url: string;
+  trusted: boolean;
+  title: string;
+  entries: Candidate[];
+}
+
+/** The feed at a URL, or behind the page there: one that it advertises, or else one at a usual path. */
+export async function discoverFeed(
+  url: string,
+  trusted: boolean,
+  { fetcher, reader }: Reading,
+): Promise<Discovery> {
+  const read = async (feed: Feed, address: string): Promise<Discovery | string[]> => {
+    const [source] = feed.sources;
+    const { document, copy } = source
+      ? await fetcher.fetch({ source, feed, home: homeOf(feed, source), freshAfter: Infinity, force: true })
+      : {};
+    if (!document) return [];
+    try {
+      const { parsed, batch } = await reader.process(feed, document);
+      const stays =
+        !copy?.movedTo ||
+        new URL(copy.movedTo).hostname !== new URL(address).hostname ||
+        address.includes('@');
+      return {
+        url: stays ? address : (copy.movedTo ?? address),
+        trusted: feed.settings.trusted,
+        title: parsed.title ?? '',
+        entries: batch?.candidates ?? [],
+      };
+    } catch (error) {
+      if (!(error instanceof ParseError)) throw error;
+      return advertisedFeeds(
+        decodeText(document.bytes.subarray(0, HEAD_BYTES), document.contentType),
+        document.url,
+      );
+    }
+  };
+
+  const found = await read(feedForUrl(url, trusted), url);
+  if (!Array.isArray(found)) return found;
+  const guesses = found.length > 0 ? found.slice(0, 5) : USUAL_PATHS.map((path) => new URL(path, url).href);
+  for (const guess of guesses.filter((each) => isWebUrl(each) && URL.canParse(each))) {
+    // The page is not trusted to name another host.
+    const feed = feedForUrl(guess, trusted && new URL(guess).hostname === new URL(url).hostname);
+    const result = await read(feed, guess).catch(() => []);
+    if (!Array.isArray(result)) return result;
+  }
+  const why =
+    found.length > 0
+      ? `the feed that it advertises cannot be read (${found[0]})`
+      : 'the page advertises none';
+  throw new UserError(`Found no feed at ${url}: ${why}. A page without a feed can be read with css`);
+}

@@ -1,0 +1,158 @@
+import { type Clock, SECOND, sleep } from '../clock.js';
+import type { Config, Feed, Source } from '../config/config.js';
+import { steps, type StepSettings } from '../config/feed-schema.js';
+import type { Copy, Fetcher, Wanted } from '../fetch/fetcher.js';
+import type { Home, Web } from '../fetch/web.js';
+import { keyOf } from '../hash.js';
+import { isWebUrl, resolveLink } from '../links.js';
+import type { Document } from '../parse/types.js';
+import type { Recipe } from '../pipeline/entry.js';
+import type { LinkMemory } from '../store/link-memory.js';
+import { excerpt } from '../wording.js';
+import type { Job, JobResult } from './job.js';
+import type { WorkerPool } from './worker-pool.js';
+
+const PAGE_GAP = SECOND;
+const STEP_KEYS = Object.keys(steps) as (keyof StepSettings)[];
+
+/** One document of a feed: read, unchanged (no `result`) or failed. */
+export interface Page {
+  source: Source;
+  /** Names the source in the feed's state, without giving away its URL. */
+  key: string;
+  /** The page whose `follow` led here. */
+  parent?: Page;
+  copy?: Copy;
+  result?: JobResult;
+  error?: unknown;
+}
+
+export interface ReadOptions
+  extends Pick<Wanted, 'freshAfter' | 'force'>, Pick<Job, 'recordsOnly' | 'withDetails'> {
+  /** By page key, the documents that need not be parsed again. */
+  digests?: Record<string, string>;
+}
+
+export interface ReaderParts {
+  clock: Clock;
+  config: () => Config;
+  fetcher: Fetcher;
+  web: Web;
+  workers: WorkerPool;
+  links: LinkMemory;
+}
+
+function recipeOf({ settings, name, place, sources }: Feed): Recipe {
+  const own = Object.fromEntries(STEP_KEYS.map((key) => [key, settings[key]])) as StepSettings;
+  return {
+    ...own,
+    feed: { name, url: sources[0]?.shown ?? '', channel: place.label },
+    isNotification: settings.hook !== undefined,
+  };
+}
+
+export function homeOf({ settings, tls }: Feed, source: Source): Home | undefined {
+  return source.kind === 'http'
+    ? { url: new URL(source.url), trusted: settings.trusted, headers: settings.headers, tls }
+    : undefined;
+}
+
+const addressOf = (source: Source): string =>
+  source.kind === 'http' ? source.url.replace(/#.*/, '') : source.shown;
+const pageOf = (source: Source, parent?: Page): Page => ({
+  source,
+  key: keyOf(addressOf(source)).toString(36),
+  parent,
+});
+
+/** From a feed's settings to its entries. It knows nothing of what was posted, so `preview` uses it too. */
+export class FeedReader {
+  constructor(private readonly parts: ReaderParts) {}
+
+  /** Each URL in turn, and the pages that they lead to. A page that fails stops no other. */
+  async read(feed: Feed, options: ReadOptions): Promise<Page[]> {
+    const { clock, config } = this.parts;
+    const pages = feed.sources.map((source) => pageOf(source));
+    const known = new Set(pages.map(({ key }) => key));
+    const { pages: limit } = config().limits;
+    let lastRequest = -Infinity;
+    for (const [index, page] of pages.entries()) {
+      if (index >= Math.max(limit, feed.sources.length)) {
+        page.error = new Error(`the crawl has more pages than limits.pages (${limit})`);
+        return pages.slice(0, index + 1);
+      }
+      if (page.source.kind === 'http' && clock.now() < lastRequest + PAGE_GAP)
+        await sleep(clock, lastRequest + PAGE_GAP - clock.now());
+      await this.readPage(feed, page, options).catch((error: unknown) => (page.error = error));
+      if (page.source.kind === 'http') lastRequest = clock.now();
+
+      for (const link of page.result?.parsed.follow ?? []) {
+        const url = resolveLink(link.trim(), page.result?.parsed.base);
+        const next = pageOf({ kind: 'http', url, shown: excerpt(url, 120) }, page);
+        if (isWebUrl(url) && !known.has(next.key)) pages.push(next);
+        known.add(next.key);
+      }
+    }
+    return pages;
+  }
+
+  private async readPage(
+    feed: Feed,
+    page: Page,
+    { digests, freshAfter, force, ...wishes }: ReadOptions,
+  ): Promise<void> {
+    let root = page;
+    while (root.parent) root = root.parent;
+    const home = homeOf(feed, root.source);
+    const { source, key } = page;
+    const { copy, document } = await this.parts.fetcher.fetch({
+      source,
+      feed,
+      home,
+      freshAfter,
+      force,
+      knownDigest: digests?.[key],
+    });
+    // Only in a feed can we tell a whole entry from half of one.
+    if (copy.cutOff && feed.reader.format !== 'feed')
+      throw new Error('the connection ended in the middle of the document');
+    page.copy = copy;
+    page.result = document && (await this.process(feed, document, wishes, home));
+  }
+
+  /** Parses a document, and sends its records through the pipeline. */
+  async process(
+    feed: Feed,
+    document: Document,
+    wishes: Pick<Job, 'recordsOnly' | 'withDetails'> = {},
+    home?: Home,
+  ): Promise<JobResult> {
+    const { clock, config, workers } = this.parts;
+    const job: Job = {
+      input: { document, reader: feed.reader },
+      recipe: recipeOf(feed),
+      limits: config().limits.parse,
+      now: clock.now(),
+      ...wishes,
+    };
+    if (!feed.settings.redirect || wishes.recordsOnly) return workers.run(job);
+    const { parsed, links = [] } = await workers.run({ ...job, recordsOnly: true });
+    const redirects = new Map<string, string>();
+    for (const link of links) redirects.set(link, await this.redirectOf(link, home));
+    return workers.run({ ...job, input: { parsed }, redirects });
+  }
+
+  private async redirectOf(link: string, home: Home | undefined): Promise<string> {
+    const { links, web, config } = this.parts;
+    const known = links.get('redirect', link);
+    if (known) return known;
+    const ask = async (url: URL): Promise<string | undefined> =>
+      (await web.request(url, home, { method: 'HEAD', limits: config().limits.fetch })).redirectTarget(url)
+        ?.href;
+    const answer = URL.canParse(link) ? await ask(new URL(link)).catch(() => undefined) : undefined;
+    // A failure is remembered too: if the link changed on a later poll, its entry would be posted twice.
+    const target = answer && isWebUrl(answer) ? answer : link;
+    links.set('redirect', link, target);
+    return target;
+  }
+}

@@ -1,0 +1,57 @@
+import { DAY, HOUR } from '../clock.js';
+import type { Feed } from '../config/config.js';
+
+export const FAILURES_BEFORE_ALERT = 3;
+export const RECENT_POLLS = 24;
+const JITTER = 0.05;
+
+/** How a poll went: nothing new, new entries, or a failure. */
+export type Mark = '.' | '+' | 'x';
+
+export interface FeedState {
+  /** Of the settings that the last poll ran with. */
+  fingerprint: string;
+  due: number;
+  polledAt: number;
+  /** The last poll that read at least one document. */
+  readAt?: number;
+  /** The fingerprint at that poll. */
+  readWith?: string;
+  /** What became of the entries, the last time that there was something to parse. */
+  tally?: string;
+  failures: number;
+  error?: string;
+  /** The alerts so far about this run of failures, and the time of the last. */
+  alerted?: { count: number; at: number };
+  /** The conditions that were alerted once and still hold, such as an empty page. */
+  notices?: string[];
+  /** By page key, the documents whose entries are all recorded. */
+  digests?: Record<string, string>;
+  /** The version of feedcrier that read them. */
+  version?: string;
+  /** Pages that failed on the feed's first read. `new` still applies to them. */
+  unread?: string[];
+  /** The `<ttl>` of the last document that was parsed. */
+  ttl?: number;
+  /** One mark for each recent poll, oldest first. */
+  recent: string;
+}
+
+export interface Outlook {
+  failures: number;
+  /** How long the host or the document says that nothing will change. */
+  lifetime?: number;
+  /** From 0 to 1, and the same for feeds that are read together. */
+  chance: number;
+}
+
+/** The time from one poll to the next. */
+export function nextDelay(
+  { period, settings }: Pick<Feed, 'period' | 'settings'>,
+  { failures, lifetime = 0, chance }: Outlook,
+): number {
+  const usual = settings.period === undefined ? Math.min(Math.max(period, lifetime), DAY) : period;
+  const slowed = period * 2 ** Math.min(failures - FAILURES_BEFORE_ALERT + 1, 4);
+  const delay = failures < FAILURES_BEFORE_ALERT ? usual : Math.min(slowed, Math.max(period, 6 * HOUR));
+  return Math.round(delay * (1 + JITTER * (2 * chance - 1)));
+}

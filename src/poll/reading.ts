@@ -1,0 +1,43 @@
+import type { Clock } from '../clock.js';
+import type { Config } from '../config/config.js';
+import { Fetcher, type FetcherParts } from '../fetch/fetcher.js';
+import { HttpClient } from '../fetch/http.js';
+import { Manners } from '../fetch/manners.js';
+import { Web } from '../fetch/web.js';
+import type { Store } from '../store/store.js';
+import { FeedReader } from './feed-reader.js';
+import { WorkerPool } from './worker-pool.js';
+
+/** The parts that read feeds, which the bot and the commands that only look have in common. */
+export class Reading {
+  readonly http: HttpClient;
+  readonly workers: WorkerPool;
+  readonly fetcher: Fetcher;
+  readonly reader: FeedReader;
+
+  constructor(
+    clock: Clock,
+    config: () => Config,
+    store: Store,
+    caching?: Pick<FetcherParts, 'cache' | 'onLyingEtag'>,
+  ) {
+    this.http = new HttpClient(clock);
+    this.workers = new WorkerPool(clock);
+    const web = new Web(this.http, new Manners(clock, store.state('host')));
+    this.fetcher = new Fetcher({ clock, config, store, web, ...caching });
+    this.reader = new FeedReader({
+      clock,
+      config,
+      web,
+      fetcher: this.fetcher,
+      workers: this.workers,
+      links: store.links,
+    });
+  }
+
+  stop(): void {
+    this.fetcher.stop();
+    this.workers.stop();
+    this.http.close();
+  }
+}

@@ -1,0 +1,167 @@
+import TinyQueue from 'tinyqueue';
+import { type Clock, DAY, MINUTE, Timer } from '../clock.js';
+import type { Feed } from '../config/config.js';
+import { REQUESTS_AT_ONCE } from '../fetch/manners.js';
+import { isLoopback } from '../links.js';
+import type { FeedState } from './feed-state.js';
+
+const POLLS_AT_ONCE = 32;
+/** A feed that is due within this share of its period is read along with its cohort. */
+const EARLY_SHARE = 0.1;
+
+/** Feeds that are read together: a group, or the readers of one URL. */
+interface Cohort {
+  feeds: Feed[];
+  /** The remote host of its first URL. */
+  host?: string;
+  /** Its one valid place in the queue. Earlier turns are skipped when they come up. */
+  turn?: Turn;
+}
+
+interface Turn {
+  cohort: Cohort;
+  due: number;
+}
+
+export interface SchedulerParts {
+  clock: Clock;
+  stateOf(feed: Feed): Pick<FeedState, 'due' | 'fingerprint'> | undefined;
+  /** Must move each feed's `due` on. */
+  poll(feeds: Feed[]): Promise<unknown>;
+  onError(error: unknown): void;
+}
+
+function cohortsOf(feeds: Iterable<Feed>): Cohort[] {
+  const cohorts = new Map<string, Cohort>();
+  for (const feed of feeds) {
+    const [source] = feed.sources;
+    if (!source) continue;
+    const address =
+      source.kind === 'http' ? source.url : source.kind === 'file' ? source.path : source.command.join(' ');
+    const key = feed.settings.group === undefined ? `source ${address}` : `group ${feed.settings.group}`;
+    const hostname = source.kind === 'http' ? new URL(source.url).hostname : undefined;
+    const cohort = cohorts.get(key) ?? {
+      feeds: [],
+      host: hostname && !isLoopback(hostname) ? hostname : undefined,
+    };
+    cohort.feeds.push(feed);
+    cohorts.set(key, cohort);
+  }
+  return [...cohorts.values()];
+}
+
+/** Starts each poll when it is due, from one timer. */
+export class Scheduler {
+  private queue = new TinyQueue<Turn>();
+  private cohortOf = new Map<string, Cohort>();
+  /** Due cohorts whose host is busy. They wait here so that they take no other host's turn. */
+  private readonly parked = new Map<string, Turn[]>();
+  private readonly busyHosts = new Map<string, number>();
+  private readonly polling = new Set<string>();
+  /** In `once` mode, the feeds that have had their read. */
+  private finished: Set<string> | undefined;
+  private readonly timer: Timer;
+  private running = 0;
+  private onRest: (() => void) | undefined;
+
+  constructor(private readonly parts: SchedulerParts) {
+    this.timer = new Timer(parts.clock);
+  }
+
+  /** With `once`, each feed is read now, and never again. */
+  schedule(feeds: Iterable<Feed>, once: boolean): void {
+    this.finished = once ? (this.finished ?? new Set()) : undefined;
+    this.queue = new TinyQueue<Turn>([], (a, b) => a.due - b.due);
+    this.cohortOf = new Map();
+    this.parked.clear();
+    const cohorts = cohortsOf(feeds);
+    for (const [index, cohort] of cohorts.entries()) {
+      for (const feed of cohort.feeds) this.cohortOf.set(feed.key, cohort);
+      // Of those that are due at once, the first in the config goes first.
+      this.enqueue(cohort, index);
+    }
+    this.advance();
+  }
+
+  /** Resolves when no poll runs or is planned, which only happens in `once` mode. */
+  rested(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onRest = resolve;
+      this.advance();
+    });
+  }
+
+  stop(): void {
+    this.schedule([], false);
+  }
+
+  private dueOf(feed: Feed): number {
+    if (this.polling.has(feed.key)) return Infinity;
+    if (this.finished) return this.finished.has(feed.key + feed.fingerprint) ? Infinity : 0;
+    const state = this.parts.stateOf(feed);
+    // A time beyond any delay that we choose was stored while the system's clock was wrong.
+    const isSound = state && state.due < this.parts.clock.now() + 2 * Math.max(feed.period, DAY);
+    return isSound && state.fingerprint === feed.fingerprint ? state.due : 0;
+  }
+
+  private enqueue(cohort: Cohort, earliest: number): void {
+    const due = cohort.feeds.reduce((soonest, feed) => Math.min(soonest, this.dueOf(feed)), Infinity);
+    cohort.turn = { cohort, due: Math.max(due, earliest) };
+    if (due < Infinity) this.queue.push(cohort.turn);
+  }
+
+  private advance(): void {
+    const now = this.parts.clock.now();
+    for (let next; this.running < POLLS_AT_ONCE && (next = this.queue.peek()) && next.due <= now;) {
+      this.queue.pop();
+      const { cohort } = next;
+      const { host } = cohort;
+      if (host && (this.busyHosts.get(host) ?? 0) >= REQUESTS_AT_ONCE) {
+        if (!this.parked.get(host)?.push(next)) this.parked.set(host, [next]);
+      } else if (next === cohort.turn && cohort.feeds.some((feed) => this.dueOf(feed) <= now)) {
+        this.start(cohort, now);
+      } else {
+        // Somebody asked for a read meanwhile, which moved its time.
+        if (next === cohort.turn) this.enqueue(cohort, now);
+        this.unpark(host);
+      }
+    }
+    const due = this.queue.peek()?.due;
+    if (due !== undefined && due > now) this.timer.set(due - now, () => this.advance());
+    else this.timer.clear();
+    if (due === undefined && this.running === 0) this.onRest?.();
+  }
+
+  private start(cohort: Cohort, now: number): void {
+    const feeds = cohort.feeds.filter((feed) => this.dueOf(feed) <= now + feed.period * EARLY_SHARE);
+    const count = (change: number): void => {
+      this.running += change;
+      if (cohort.host) this.busyHosts.set(cohort.host, (this.busyHosts.get(cohort.host) ?? 0) + change);
+    };
+    const finish = (earliest: number): void => {
+      count(-1);
+      for (const feed of feeds) {
+        this.polling.delete(feed.key);
+        this.finished?.add(feed.key + feed.fingerprint);
+      }
+      for (const current of new Set(feeds.map(({ key }) => this.cohortOf.get(key))))
+        if (current) this.enqueue(current, earliest);
+      this.unpark(cohort.host);
+      this.advance();
+    };
+    count(1);
+    for (const feed of feeds) this.polling.add(feed.key);
+    this.parts.poll(feeds).then(
+      () => finish(0),
+      (error: unknown) => {
+        this.parts.onError(error);
+        finish(this.parts.clock.now() + MINUTE);
+      },
+    );
+  }
+
+  private unpark(host: string | undefined): void {
+    const next = host && this.parked.get(host)?.shift();
+    if (next) this.queue.push(next);
+  }
+}

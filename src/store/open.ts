@@ -1,0 +1,121 @@
+import { accessSync, constants, existsSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import Database from 'better-sqlite3';
+import { codeOf, messageOf, UserError } from '../errors.js';
+import { MIGRATIONS } from './migrations.js';
+
+export const DATABASE_FILE = 'feedcrier.db';
+
+const DAMAGED =
+  'is damaged. Restore it from a backup, or move it away to start afresh; each feed then posts only what `new` allows';
+
+/** The cause and the cure of a storage fault. */
+export function explainFault(error: unknown, path: string = DATABASE_FILE): string {
+  const code = codeOf(error);
+  if (/FULL|ENOSPC|EDQUOT/.test(code)) return `${path} cannot be written: the disk is full. Free some space`;
+  if (/READONLY|CANTOPEN|PERM|EACCES|EROFS/.test(code)) {
+    return `${path} cannot be written: it or its folder is read-only. Let the bot's user (UID ${process.getuid?.()}) write to both`;
+  }
+  if (/CORRUPT|NOTADB/.test(code)) return `${path} ${DAMAGED}`;
+  return `${path} cannot be used: ${messageOf(error)}. Check that the disk has space and is sound`;
+}
+
+function explained<T>(path: string, open: () => T): T {
+  try {
+    return open();
+  } catch (error) {
+    throw error instanceof UserError ? error : new UserError(explainFault(error, path));
+  }
+}
+
+function migrate(database: Database.Database): Database.Database {
+  const version = Number(database.pragma('user_version', { simple: true }));
+  database.transaction(() => {
+    for (const [index, migration] of MIGRATIONS.slice(version).entries()) {
+      database.exec(migration).pragma(`user_version = ${version + index + 1}`);
+    }
+  })();
+  return database;
+}
+
+/** Opens a database without changing a byte of it. */
+function inspect(path: string): Database.Database {
+  // A read-only connection would leave journal files behind; a writing one would fold in those that exist.
+  const database = new Database(path, { readonly: existsSync(`${path}-wal`), fileMustExist: true });
+  try {
+    database.pragma('query_only = ON');
+    const version = Number(database.pragma('user_version', { simple: true }));
+    // Ours never exists without tables, so an empty file has lost them.
+    if (version === 0) throw new UserError(`${path} ${DAMAGED}`);
+    if (version <= MIGRATIONS.length) return database;
+    throw new UserError(
+      `${path} was written by a newer feedcrier (format ${version}; this one reads ${MIGRATIONS.length}). Upgrade feedcrier`,
+    );
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
+/** A lock that the system lifts when the process ends, however it ends. Readers such as `backup` ignore it. */
+function lock(path: string): Database.Database {
+  const holder = new Database(`${path}.lock`, { timeout: 0 });
+  try {
+    return holder.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+  } catch (error) {
+    holder.close();
+    if (!codeOf(error).includes('BUSY')) throw error;
+    throw new UserError(
+      `Another feedcrier is already running on ${path}. Stop it first, or give this one its own folder`,
+    );
+  }
+}
+
+function create(path: string): void {
+  for (const suffix of ['.new', '.new-journal', '-wal', '-shm']) rmSync(path + suffix, { force: true });
+  migrate(new Database(`${path}.new`)).close();
+  renameSync(`${path}.new`, path);
+}
+
+export interface Opened {
+  database: Database.Database;
+  close(): void;
+}
+
+export function openForWriting(folder: string): Opened {
+  const path = join(folder, DATABASE_FILE);
+  return explained(path, () => {
+    accessSync(dirname(path), constants.W_OK);
+    const holder = lock(path);
+    try {
+      if (!existsSync(path)) create(path);
+      const checked = inspect(path);
+      const verdict = checked.pragma('quick_check(1)', { simple: true });
+      checked.close();
+      if (verdict !== 'ok') throw new UserError(`${path} ${DAMAGED}`);
+      accessSync(path, constants.W_OK);
+      const database = new Database(path);
+      database.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -4000');
+      database.pragma('journal_size_limit = 8000000');
+      return { database: migrate(database), close: () => [database, holder].forEach((each) => each.close()) };
+    } catch (error) {
+      holder.close();
+      throw error;
+    }
+  });
+}
+
+/** For commands that change nothing. With no database yet, gives an empty one in memory. */
+export function openForReading(folder: string): Opened {
+  const path = join(folder, DATABASE_FILE);
+  const database = existsSync(path)
+    ? explained(path, () => inspect(path))
+    : migrate(new Database(':memory:'));
+  return { database, close: () => database.close() };
+}
+
+export async function backUp(folder: string, target: string): Promise<void> {
+  const { database, close } = openForReading(folder);
+  // In one step, because a write by the running bot would start a backup in slices all over again.
+  await database.backup(target, { progress: () => 2 ** 31 - 1 }).finally(close);
+}

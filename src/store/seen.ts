@@ -1,0 +1,52 @@
+import type { Feed, Target } from '../config/config.js';
+import type { Sql } from './sql.js';
+
+/** The hashes of the entries that each feed has met. Beside a link's hash stands a partner: that of its id. */
+export class Seen {
+  constructor(private readonly sql: Sql) {}
+
+  /** The number by which other tables name a feed, if it has one yet. */
+  feedId({ place, name }: Pick<Feed, 'place' | 'name'>): number | undefined {
+    const query = 'SELECT id FROM feed WHERE destination = ? AND channel = ? AND name = ?';
+    return this.sql.value<number>(query, place.destination, place.channel, name);
+  }
+
+  ensureFeedId(feed: Feed): number {
+    const { place, name } = feed;
+    const insert = 'INSERT INTO feed (destination, channel, name) VALUES (?, ?, ?)';
+    return (
+      this.feedId(feed) ??
+      Number(this.sql.run(insert, place.destination, place.channel, name).lastInsertRowid)
+    );
+  }
+
+  hasAny(feedId: number): boolean {
+    return this.sql.value('SELECT 1 FROM seen WHERE feed = ? LIMIT 1', feedId) !== undefined;
+  }
+
+  /** Those of the hashes that are known, each with its partner. */
+  recall(feedId: number, hashes: number[]): Map<number, number> {
+    const query = `SELECT json_group_array(json_array(hash, partner)) FROM json_each(?) AS asked
+      CROSS JOIN seen ON seen.feed = ? AND seen.hash = asked.value`;
+    return new Map(
+      JSON.parse(this.sql.value<string>(query, JSON.stringify(hashes), feedId) ?? '[]') as [number, number][],
+    );
+  }
+
+  record(feedId: number, partners: ReadonlyMap<number, number>): void {
+    const insert = 'INSERT OR REPLACE INTO seen SELECT ?, value ->> 0, value ->> 1 FROM json_each(?)';
+    if (partners.size > 0) this.sql.run(insert, feedId, JSON.stringify([...partners]));
+  }
+
+  /** The name of a feed in this channel that has met the hash. */
+  feedThatSaw({ destination, channel }: Target, hash: number): string | undefined {
+    const query = `SELECT name FROM seen JOIN feed ON feed.id = seen.feed
+      WHERE hash = ? AND destination = ? AND channel = ? LIMIT 1`;
+    return this.sql.value<string>(query, hash, destination, channel);
+  }
+
+  /** This index slows every poll a little, so it is only made once a feed asks for `dedup: channel`. */
+  indexByHash(): void {
+    this.sql.database.exec('CREATE INDEX IF NOT EXISTS seen_by_hash ON seen (hash)');
+  }
+}

@@ -1,0 +1,60 @@
+import type { Sql } from './sql.js';
+
+/**
+ * Small JSON values of one kind, such as each feed's schedule. They are read from memory and written in batches,
+ * so nothing may be kept here whose loss in a crash would cost an entry.
+ */
+export class StateTable<Value> {
+  private readonly values = new Map<string, Value | undefined>();
+  private readonly unsaved = new Set<string>();
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly kind: string,
+    private readonly onChange: () => void,
+  ) {}
+
+  get(key: string): Value | undefined {
+    if (!this.values.has(key)) {
+      const json = this.sql.value<string>(
+        'SELECT value FROM state WHERE kind = ? AND key = ?',
+        this.kind,
+        key,
+      );
+      this.values.set(key, json === undefined ? undefined : (JSON.parse(json) as Value));
+    }
+    return this.values.get(key);
+  }
+
+  set(key: string, value: Value | undefined): void {
+    this.values.set(key, value);
+    this.unsaved.add(key);
+    this.onChange();
+  }
+
+  /** Forgets the values whose `field` holds a time before `limit`. */
+  prune(field: keyof Value & string, limit: number): void {
+    const query = 'SELECT key FROM state WHERE kind = ? AND value ->> ? < ?';
+    for (const { key } of this.sql.rows<{ key: string }>(query, this.kind, field, limit)) {
+      if (!this.unsaved.has(key)) this.set(key, undefined);
+    }
+  }
+
+  save(): void {
+    if (this.unsaved.size === 0) return;
+    this.sql.transaction(() => {
+      for (const key of this.unsaved) {
+        const value = this.values.get(key);
+        if (value === undefined) this.sql.run('DELETE FROM state WHERE kind = ? AND key = ?', this.kind, key);
+        else
+          this.sql.run(
+            'INSERT OR REPLACE INTO state VALUES (?, ?, ?)',
+            this.kind,
+            key,
+            JSON.stringify(value),
+          );
+      }
+    });
+    this.unsaved.clear();
+  }
+}

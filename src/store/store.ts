@@ -1,0 +1,134 @@
+import { type Clock, SECOND, Timer } from '../clock.js';
+import { UserError } from '../errors.js';
+import type { Log } from '../log.js';
+import { History } from './history.js';
+import { LegacyPosts } from './legacy.js';
+import { type LinkMemory, storedLinks } from './link-memory.js';
+import { explainFault, type Opened, openForReading, openForWriting } from './open.js';
+import { Outbox } from './outbox.js';
+import { Publications } from './publications.js';
+import { Seen } from './seen.js';
+import { isStorageFault, Sql } from './sql.js';
+import { StateTable } from './state.js';
+
+const SAVE_DELAY = SECOND / 4;
+const RETRY_DELAY = 5 * SECOND;
+
+/** feedcrier.db. */
+export class Store {
+  readonly seen: Seen;
+  readonly legacy: LegacyPosts;
+  readonly outbox: Outbox;
+  readonly history: History;
+  readonly publications: Publications;
+  readonly links: LinkMemory;
+  /** Why the database cannot be written, while that lasts. */
+  fault: string | undefined;
+  /** Told once when a fault begins. */
+  onFault: (explanation: string) => void = () => undefined;
+  private readonly sql: Sql;
+  private readonly tables = new Map<string, StateTable<unknown>>();
+  private readonly saveTimer: Timer;
+
+  private constructor(
+    private readonly opened: Opened,
+    private readonly clock: Clock,
+    private readonly readOnly: boolean,
+  ) {
+    this.sql = new Sql(opened.database);
+    this.seen = new Seen(this.sql);
+    this.legacy = new LegacyPosts(this.sql);
+    this.outbox = new Outbox(this.sql);
+    this.history = new History(this.sql);
+    this.publications = new Publications(this.sql);
+    this.links = { ...storedLinks(this.sql), ...(readOnly && { set: () => undefined }) };
+    this.saveTimer = new Timer(clock);
+  }
+
+  static open(folder: string, clock: Clock, log: Log): Store {
+    return new Store(openForWriting(folder), clock, false).withLegacy(folder, log);
+  }
+
+  /** Changes to state tables stay in memory, and nothing else may be written. */
+  static openReadOnly(folder: string, clock: Clock, log: Log): Store {
+    const store = new Store(openForReading(folder), clock, true);
+    return store.opened.database.memory ? store.withLegacy(folder, log) : store;
+  }
+
+  private withLegacy(folder: string, log: Log): Store {
+    try {
+      this.legacy.importOnce(folder, log);
+      return this;
+    } catch (error) {
+      this.close();
+      throw isStorageFault(error) ? new UserError(explainFault(error)) : error;
+    }
+  }
+
+  state<Value>(kind: string): StateTable<Value> {
+    const table = this.tables.get(kind) ?? new StateTable(this.sql, kind, () => this.saveSoon(SAVE_DELAY));
+    this.tables.set(kind, table);
+    return table as StateTable<Value>;
+  }
+
+  transaction<Result>(work: () => Result): Result {
+    return this.watched(() => this.sql.transaction(work));
+  }
+
+  durably<Result>(work: () => Result): Result {
+    return this.watched(() => this.sql.durably(work));
+  }
+
+  /** Writes the state tables now, and says whether that worked. */
+  save(): boolean {
+    this.saveTimer.clear();
+    try {
+      this.watched(() => this.tables.forEach((table) => table.save()));
+      return true;
+    } catch (error) {
+      if (!(error instanceof StorageError)) throw error;
+      return false;
+    }
+  }
+
+  /** If an error came from SQLite, reports it as a fault and gives a StorageError in its place. */
+  noted(error: unknown): unknown {
+    if (!isStorageFault(error)) return error;
+    const isNew = this.fault === undefined;
+    this.fault = explainFault(error);
+    this.saveTimer.set(RETRY_DELAY, () => this.checkRecovery());
+    if (isNew) this.onFault(this.fault);
+    return new StorageError(this.fault);
+  }
+
+  close(): void {
+    if (!this.readOnly) this.save();
+    this.saveTimer.clear();
+    this.opened.close();
+  }
+
+  private saveSoon(delay: number): void {
+    if (!this.readOnly && !this.saveTimer.isSet && this.opened.database.open)
+      this.saveTimer.set(delay, () => this.save());
+  }
+
+  private watched<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      throw this.noted(error);
+    }
+  }
+
+  /** A fault is over when a write of some size works again. */
+  private checkRecovery(): void {
+    const probe = this.state<string>('probe');
+    probe.set('room', `${this.clock.now()}`.repeat(10_000));
+    const recovered = this.save();
+    probe.set('room', undefined);
+    if (recovered) this.fault = undefined;
+  }
+}
+
+/** A write failed and was undone. The store has told `onFault` already. */
+export class StorageError extends UserError {}
