@@ -1,0 +1,72 @@
+import type { Clock } from '../clock.js';
+import type { Config } from '../config/config.js';
+import type { Log } from '../log.js';
+import { type Message, plainMessage } from '../message.js';
+import type { Secrets } from '../secrets.js';
+import { type Item, LEVELS } from '../store/outbox.js';
+import { StorageError, type Store } from '../store/store.js';
+
+/** From this many waiting alerts of one kind, they go out as one line. */
+export const FOLD_FROM = 4;
+
+export interface Alert {
+  /** Alerts of one kind may be folded together. */
+  kind: string;
+  /** The feed or channel that it is about. */
+  subject: string;
+  text: string;
+  /** What to do about it. This is never cut from a long line. */
+  cure?: string;
+  /** Good news, which is no warning in the log. */
+  isNews?: boolean;
+}
+
+export interface AlertsParts {
+  clock: Clock;
+  config: () => Config;
+  log: Log;
+  secrets: Secrets;
+  store: Store;
+  /** Posts without the database. */
+  sayDirectly(message: Message): void;
+}
+
+export class Alerts {
+  constructor(private readonly parts: AlertsParts) {}
+
+  raise(alert: Alert): void {
+    const { clock, config, log, secrets, store } = this.parts;
+    const cure = alert.cure ? `. ${alert.cure}` : '';
+    log[alert.isNews ? 'info' : 'warn'](alert.text + cure);
+    const message = plainMessage(secrets.hide(alert.text));
+    if (cure) message.spans.push({ text: secrets.hide(cure) });
+    const item = {
+      feed: null,
+      tag: alert.kind,
+      queuedAt: clock.now(),
+      parcel: { kind: 'alert', message, subject: secrets.hide(alert.subject) },
+    } as const;
+    try {
+      if (store.fault) this.parts.sayDirectly(message);
+      else
+        store.transaction(() => store.outbox.add({ ...config().alerts, level: LEVELS.alert, idle: 0 }, item));
+    } catch (error) {
+      if (!(error instanceof StorageError)) throw error;
+      this.parts.sayDirectly(message);
+    }
+  }
+}
+
+/** Names what all the alerts are about, and gives the latest in full. */
+export function foldAlerts(items: Item[]): Message {
+  const alerts = items.flatMap(({ parcel }) => (parcel.kind === 'alert' ? [parcel] : []));
+  const subjects = [...new Set(alerts.map(({ subject }) => subject))];
+  return {
+    spans: [
+      { text: `${alerts.length} alerts (${items[0]?.tag}): ` },
+      { text: subjects.slice(0, 200).join(', '), role: 'elastic' },
+      { text: '. The latest: ' },
+      ...(alerts.at(-1)?.message.spans ?? []),
+    ],
+  };
+}

@@ -1,0 +1,47 @@
+import type { Feed } from '../config/config.js';
+import { COLOURS, type Message, type Span } from '../message.js';
+import type { Candidate } from '../pipeline/index.js';
+
+/** `[Feed] Title → link`, or what the feed's `message` settings make of it. */
+export function composeMessage(
+  { name, settings }: Feed,
+  entry: Candidate,
+  shortUrl: string = entry.url,
+): Message {
+  const { message, style } = settings;
+  const notice = message.notice || undefined;
+  if (entry.line) {
+    return {
+      notice,
+      spans: entry.line.map(({ long, ...span }) =>
+        span.role === 'link' && !long && span.text === entry.url ? { ...span, text: shortUrl } : span,
+      ),
+    };
+  }
+  const summary = message.summary ? entry.summary : undefined;
+  const words: Span[] = [];
+  if (message.title || (!shortUrl && !summary)) words.push(...titleSpans(entry, Boolean(summary), !style));
+  if (summary) words.push(...(words.length > 0 ? [{ text: ': ' }] : []), { text: summary, role: 'elastic' });
+  const link: Span[] = shortUrl
+    ? [...(words.length > 0 ? [{ text: ' → ' }] : []), { text: shortUrl, role: 'link' }]
+    : [];
+  return {
+    notice,
+    spans: [{ text: '[' }, { ...style?.name, text: name }, { text: '] ' }, ...words, ...link],
+  };
+}
+
+function titleSpans({ title, highlight }: Candidate, bold: boolean, unicode: boolean): Span[] {
+  const start = highlight ? title.toLowerCase().indexOf(highlight.toLowerCase()) : -1;
+  if (start < 0 && !bold) return [{ text: title, role: 'elastic' }];
+  const end = start + (highlight?.length ?? 0);
+  const pieces = start < 0 ? [title] : [title.slice(0, start), title.slice(start, end), title.slice(end)];
+  return pieces.flatMap((text, index): Span[] =>
+    text ? [{ text, role: 'elastic', bold, italic: index === 1, unicode }] : [],
+  );
+}
+
+export function mirrorCopy(origin: string, message: Message): Message {
+  const label = [{ text: '<' }, { text: origin, fg: COLOURS.indexOf('silver') }, { text: '> ' }];
+  return { ...message, spans: [...label, ...message.spans] };
+}

@@ -1,0 +1,199 @@
+import { HOUR, MINUTE, SECOND, sleep } from '../clock.js';
+import { type Config, type Target, targetKey } from '../config/config.js';
+import type { Backlog } from '../store/outbox.js';
+import { count, duration } from '../wording.js';
+import type { Alerts } from './alerts.js';
+import type { CommandRequest, DestinationPlan, DestinationState } from './destination.js';
+import { Dispatcher, type DispatcherParts, type Reply } from './dispatcher.js';
+import { laneSettings } from './lanes.js';
+import { labelOf } from './ledger.js';
+
+const CUT_OFF_AFTER = MINUTE;
+const STALE_AFTER = 6 * HOUR;
+/** How long `run --once` waits for a destination that takes nothing. */
+const PATIENCE = 15 * SECOND;
+
+export interface DeliveryParts extends Omit<DispatcherParts, 'heard'> {
+  config: () => Config;
+  alerts: Alerts;
+  onCommand(request: CommandRequest): void;
+}
+
+export interface Waiting extends Target {
+  label: string;
+  count: number;
+  oldest: number;
+  reason: string;
+  /** False if it only waits for its turn, for quiet, or because somebody paused it. */
+  isTrouble: boolean;
+}
+
+/** All destinations, each with its dispatcher, so that a dead one holds up no other. */
+export class Delivery {
+  private readonly running = new Map<string, { plan: DestinationPlan; dispatcher: Dispatcher }>();
+  private readonly dispatcherParts: DispatcherParts;
+  private stopped = false;
+
+  constructor(private readonly parts: DeliveryParts) {
+    this.dispatcherParts = { ...parts, heard: parts.store.state('heard') };
+    parts.store.outbox.onQueued = (lane, queuedAt) =>
+      this.running.get(lane.destination)?.dispatcher.watch(lane, queuedAt);
+  }
+
+  /** Starts, updates and stops destinations to match the plans. Those that did not change keep their connection. */
+  async apply(plans: DestinationPlan[]): Promise<void> {
+    const outdated = [...this.running].filter(
+      ([id, { plan }]) => plans.find((each) => each.id === id)?.signature !== plan.signature,
+    );
+    for (const [id] of outdated) this.running.delete(id);
+    await Promise.all(outdated.map(([, { dispatcher }]) => dispatcher.stop('Settings changed')));
+    for (const plan of this.stopped ? [] : plans) {
+      const current = this.running.get(plan.id);
+      if (current) current.dispatcher.destination.update?.(this.parts.config());
+      else this.start(plan);
+    }
+    this.rescan();
+  }
+
+  /** Finds the lanes anew, after the outbox or the settings were changed in bulk. */
+  rescan(): void {
+    const { store, config } = this.parts;
+    try {
+      for (const { id, name, ...target } of store.outbox.waitingFeeds()) {
+        const feed = config().feeds.get(`${targetKey(target)} ${name}`);
+        if (feed) store.outbox.relane(id, laneSettings(feed));
+      }
+    } catch (error) {
+      this.parts.onError(error);
+    }
+    for (const { hold, oldest, count: _count, ...lane } of store.outbox.backlog())
+      if (!hold) store.outbox.onQueued(lane, oldest);
+  }
+
+  reply(destination: string, reply: Reply): void {
+    this.running.get(destination)?.dispatcher.reply(reply);
+  }
+
+  connections(): (DestinationState & { name: string })[] {
+    return [...this.running.values()].map(({ plan, dispatcher }) => ({
+      name: plan.name,
+      ...dispatcher.destination.state(),
+    }));
+  }
+
+  /** Whether the main network has been away for longer than a reconnect takes. */
+  isCutOff(): boolean {
+    const { downSince = Infinity } =
+      this.running.get(this.parts.config().main)?.dispatcher.destination.state() ?? {};
+    return this.parts.clock.now() - downSince > CUT_OFF_AFTER;
+  }
+
+  /** What waits in each channel, and for what. */
+  waiting(backlog: Backlog[] = this.parts.store.outbox.backlog()): Waiting[] {
+    const groups = new Map<string, Waiting>();
+    for (const lane of backlog) {
+      const { destination, channel } = lane;
+      const why = this.whyWaiting(lane);
+      const key = `${targetKey(lane)} ${why.reason}`;
+      const group = groups.get(key) ?? {
+        destination,
+        channel,
+        label: labelOf(lane, this.parts.config()),
+        count: 0,
+        oldest: Infinity,
+        ...why,
+      };
+      groups.set(key, {
+        ...group,
+        count: group.count + lane.count,
+        oldest: Math.min(group.oldest, lane.oldest),
+      });
+    }
+    return [...groups.values()];
+  }
+
+  /** Raises one alert for each channel whose backlog has grown old. */
+  checkBacklogs(): void {
+    const { clock, store, alerts, pauses, config } = this.parts;
+    const alerted = store.state<true>('stale-backlog');
+    const lanes = [...this.running.values()].flatMap(({ dispatcher }) => [...dispatcher.lanes.values()]);
+    const stale = new Set(
+      lanes.flatMap(({ lane, since }) =>
+        lane.kind !== 'alert' && clock.now() - since > STALE_AFTER ? targetKey(lane) : [],
+      ),
+    );
+    for (const [key, place] of config().places) {
+      if (!stale.has(key) && alerted.get(key)) alerted.set(key, undefined);
+      if (!stale.has(key) || alerted.get(key) || pauses.holdsChannel(place)) continue;
+      const groups = this.waiting(
+        store.outbox.backlog().filter((lane) => !lane.hold && targetKey(lane) === key),
+      );
+      const [oldest] = groups.sort((a, b) => a.oldest - b.oldest);
+      if (!oldest || clock.now() - oldest.oldest <= STALE_AFTER) continue;
+      alerted.set(key, true);
+      const waits = `${count(oldest.count, 'entry has', 'entries have')} waited for up to ${duration(clock.now() - oldest.oldest)}`;
+      alerts.raise({
+        kind: 'old backlog',
+        subject: place.label,
+        text: `In ${place.label}, ${waits}: ${oldest.reason}`,
+        cure: '"status" says more',
+      });
+    }
+  }
+
+  /** Resolves when all is sent that can be sent soon. */
+  async drain(): Promise<void> {
+    const { clock } = this.parts;
+    for (let lastProgress = clock.now(); clock.now() - lastProgress < PATIENCE; await sleep(clock, 20)) {
+      const now = clock.now();
+      const dispatchers = [...this.running.values()].map(({ dispatcher }) => dispatcher);
+      const waits = dispatchers.flatMap((each) =>
+        [...each.lanes.values()].map(({ lane, failures }) => ({ failures, wait: each.waitOf(lane, now) })),
+      );
+      const isActive = waits.some(({ wait, failures }) => !wait && failures === 0);
+      if (isActive) lastProgress = now;
+      else if (
+        !dispatchers.some((each) => each.isWorking) &&
+        !waits.some(({ wait }) => !wait || wait.isTrouble)
+      )
+        return;
+    }
+  }
+
+  async stop(farewell: string): Promise<void> {
+    this.stopped = true;
+    await Promise.all([...this.running.values()].map(({ dispatcher }) => dispatcher.stop(farewell)));
+  }
+
+  private whyWaiting(lane: Backlog): Pick<Waiting, 'reason' | 'isTrouble'> {
+    const { config, clock } = this.parts;
+    const dispatcher = config().places.has(targetKey(lane))
+      ? this.running.get(lane.destination)?.dispatcher
+      : undefined;
+    if (lane.hold === 'aside')
+      return {
+        reason: 'set aside after being refused; "resume" tries again, "drop" discards',
+        isTrouble: true,
+      };
+    if (lane.hold === 'paused') return { reason: 'the feed is paused', isTrouble: false };
+    if (!dispatcher) return { reason: 'the channel is no longer in the config', isTrouble: false };
+    const { reason = 'waiting for their turn', isTrouble = false } =
+      dispatcher.waitOf(lane, clock.now()) ?? {};
+    return { reason, isTrouble };
+  }
+
+  private start(plan: DestinationPlan): void {
+    const { clock, alerts, onCommand } = this.parts;
+    const destination = plan.create({
+      changed: () => dispatcher.wake(),
+      opened: (channel) => dispatcher.reopen(channel),
+      heard: (channel) =>
+        this.dispatcherParts.heard.set(targetKey({ destination: plan.id, channel }), clock.now()),
+      command: onCommand,
+      alert: (alert) => alerts.raise(alert),
+    });
+    const dispatcher = new Dispatcher(destination, this.dispatcherParts);
+    this.running.set(plan.id, { plan, dispatcher });
+    destination.start?.();
+  }
+}

@@ -1,0 +1,79 @@
+import type { Config, Target } from '../config/config.js';
+import type { Message } from '../message.js';
+import type { Parcel } from '../store/outbox.js';
+import type { Alert } from './alerts.js';
+
+export type Outcome =
+  | { status: 'sent' }
+  /** The other side said no, or gave no usable answer. */
+  | { status: 'retry'; why: 'refused' | 'lost'; reason: string }
+  /** Try again as soon as `obstacle` and `readyAt` allow. */
+  | { status: 'later' }
+  | { status: 'never'; reason: string };
+
+export const SENT: Outcome = { status: 'sent' };
+
+export interface Outgoing {
+  parcel: Parcel | { kind: 'reply'; message: Message };
+  /** The same on each try of one item. */
+  id: string;
+  level: number;
+}
+
+export interface DestinationState {
+  up: boolean;
+  text: string;
+  downSince?: number;
+}
+
+/** Somewhere to post: an IRC network, the terminal or a chat service. */
+export interface Destination {
+  start?(): void;
+  stop?(farewell: string): Promise<void>;
+  /** Takes over the settings that need no new connection. */
+  update?(config: Config): void;
+  state(): DestinationState;
+  /** What keeps anything from being sent to this channel or nick now. */
+  obstacle(channel: string): string | undefined;
+  /** The earliest time for the next line. */
+  readyAt(): number;
+  /** Resolves to `sent` only when the other side has accepted it. Never rejects. */
+  send(channel: string, outgoing: Outgoing): Promise<Outcome>;
+}
+
+export type Role = 'anyone' | 'operator' | 'admin';
+
+/** Something that a person said to the bot. */
+export interface CommandRequest {
+  text: string;
+  nick: string;
+  /** `nick!user@host`, for the log and for rate limits. */
+  sender: string;
+  destination: string;
+  /** Unset if it was said privately. */
+  channel?: Target;
+  /** The channel or nick that the answer goes to. */
+  replyTo: string;
+  role(): Promise<Role>;
+}
+
+/** What a destination tells the rest of the bot. */
+export interface DestinationEvents {
+  /** An obstacle may be gone, or the pace may allow a line. */
+  changed(): void;
+  /** What a channel refused may pass now. */
+  opened(channel: string): void;
+  /** Somebody else spoke in a channel. */
+  heard(channel: string): void;
+  command(request: CommandRequest): void;
+  alert(alert: Alert): void;
+}
+
+export interface DestinationPlan {
+  id: string;
+  /** For people: `irc.libera.chat`, or `team`. */
+  name: string;
+  /** When this changes, the destination is made anew. */
+  signature: string;
+  create(events: DestinationEvents): Destination;
+}

@@ -1,0 +1,232 @@
+import { type Clock, MINUTE, SECOND, Timer, within } from '../clock.js';
+import { targetKey } from '../config/config.js';
+import type { Message } from '../message.js';
+import type { Item, Lane } from '../store/outbox.js';
+import type { StateTable } from '../store/state.js';
+import type { Store } from '../store/store.js';
+import { duration } from '../wording.js';
+import { FOLD_FROM, foldAlerts } from './alerts.js';
+import type { Destination, Outcome } from './destination.js';
+import { laneKey, LaneState } from './lanes.js';
+import type { Ledger } from './ledger.js';
+import type { Pauses } from './pauses.js';
+
+const REPLY_LIFE = 2 * MINUTE;
+/** After this many replies in a row to people without a role, a post gets a turn. */
+const PUBLIC_REPLIES_IN_A_ROW = 5;
+const AFTER_ERROR = 5 * SECOND;
+const LAST_LINE_TIME = 6 * SECOND;
+
+/** A line that is kept in memory alone. An `alert` is one that the database could not take. */
+export interface Reply {
+  to: string;
+  message: Message;
+  kind: 'public' | 'privileged' | 'alert';
+}
+
+export interface Wait {
+  reason: string;
+  until: number;
+  /** False for a pause and for a busy channel. */
+  isTrouble: boolean;
+}
+
+export interface DispatcherParts {
+  clock: Clock;
+  store: Store;
+  ledger: Ledger;
+  pauses: Pauses;
+  /** By `targetKey`, when somebody else last spoke. */
+  heard: StateTable<number>;
+  onError(error: unknown): void;
+}
+
+/** Decides what goes next to one destination, and sends one line at a time. */
+export class Dispatcher {
+  readonly lanes = new Map<string, LaneState>();
+  private replies: (Reply & { expires: number })[] = [];
+  private readonly channelTurns = new Map<string, number>();
+  private readonly timer: Timer;
+  private turn = 0;
+  private publicStreak = 0;
+  /** Set while a line is in flight, or a look at the queue is planned. */
+  private work: Promise<void> | undefined;
+  private wokenMeanwhile = false;
+  /** A line went out, but the database could not note it. Nothing else leaves the outbox until it can. */
+  private unrecorded: (() => void) | undefined;
+  private stopped = false;
+
+  constructor(
+    readonly destination: Destination,
+    private readonly parts: DispatcherParts,
+  ) {
+    this.timer = new Timer(parts.clock);
+  }
+
+  /** Notes that a lane may hold items. If it does not, it is dropped when its turn comes. */
+  watch(lane: Lane, queuedAt: number): void {
+    const state = this.lanes.get(laneKey(lane)) ?? new LaneState(lane, queuedAt);
+    state.since = Math.min(state.since, queuedAt);
+    this.lanes.set(laneKey(lane), state);
+    this.wake();
+  }
+
+  reply(reply: Reply): void {
+    this.replies.push({
+      ...reply,
+      expires: reply.kind === 'alert' ? Infinity : this.parts.clock.now() + REPLY_LIFE,
+    });
+    if (this.replies.length > 100) this.replies.shift();
+    this.wake();
+  }
+
+  reopen(channel: string): void {
+    for (const state of this.lanes.values()) if (state.lane.channel === channel) state.reopen();
+    this.wake();
+  }
+
+  wake(): void {
+    this.wokenMeanwhile = true;
+    if (this.work || this.stopped) return;
+    // Not at once: the caller may be inside a transaction that has yet to commit.
+    this.work = new Promise<void>((resolve) => setImmediate(resolve))
+      .then(() => this.step())
+      .catch((error: unknown) => {
+        this.parts.onError(error);
+        this.wokenMeanwhile = false;
+        if (!this.stopped) this.timer.set(AFTER_ERROR, () => this.wake());
+      })
+      .finally(() => {
+        this.work = undefined;
+        if (this.wokenMeanwhile) this.wake();
+      });
+  }
+
+  /** Why a lane cannot send now, if it cannot. */
+  waitOf(lane: Lane, now: number): Wait | undefined {
+    const { pauses, heard, store } = this.parts;
+    const state = this.lanes.get(laneKey(lane));
+    const obstacle = this.unrecorded ? store.fault : this.destination.obstacle(lane.channel);
+    if (lane.kind !== 'alert' && pauses.holdsChannel(lane))
+      return { reason: 'paused', until: Infinity, isTrouble: false };
+    if (obstacle) return { reason: obstacle, until: Infinity, isTrouble: true };
+    if (state && state.retryAt > now) return { reason: state.reason, until: state.retryAt, isTrouble: true };
+    const quietAt = lane.idle > 0 ? (heard.get(targetKey(lane)) ?? -Infinity) + lane.idle : 0;
+    return quietAt > now
+      ? {
+          reason: `the channel is busy; ${duration(quietAt - now)} more of quiet is needed`,
+          until: quietAt,
+          isTrouble: false,
+        }
+      : undefined;
+  }
+
+  get isWorking(): boolean {
+    return this.work !== undefined;
+  }
+
+  /** Lets the line in flight finish. */
+  async stop(farewell: string): Promise<void> {
+    this.stopped = true;
+    await within(this.parts.clock, LAST_LINE_TIME, this.work ?? Promise.resolve());
+    await this.destination.stop?.(farewell);
+    await this.work;
+    this.timer.clear();
+    this.record();
+  }
+
+  private async step(): Promise<void> {
+    this.wokenMeanwhile = false;
+    this.timer.clear();
+    if (this.stopped) return;
+    const now = this.parts.clock.now();
+    const { state, wakeAt } = this.record()
+      ? this.choose(now)
+      : { state: undefined, wakeAt: now + AFTER_ERROR };
+    this.replies = this.replies.filter(({ expires }) => expires > now);
+    const yields = state && this.publicStreak >= PUBLIC_REPLIES_IN_A_ROW;
+    const reply = this.replies.find(
+      ({ to, kind }) => !(yields && kind === 'public') && !this.destination.obstacle(to),
+    );
+    const readyAt = reply || state ? this.destination.readyAt() : wakeAt;
+    if (readyAt > now)
+      return readyAt < Infinity ? this.timer.set(readyAt - now, () => this.wake()) : undefined;
+
+    this.wokenMeanwhile = true;
+    this.publicStreak = reply?.kind === 'public' ? this.publicStreak + 1 : 0;
+    if (reply) {
+      this.replies.splice(this.replies.indexOf(reply), 1);
+      await this.destination.send(reply.to, {
+        parcel: { kind: 'reply', message: reply.message },
+        id: `${now}-r${++this.turn}`,
+        level: 0,
+      });
+    } else if (state) await this.sendFrom(state);
+  }
+
+  /** The lowest level goes first; within it the channel, and then the lane, that has waited longest for a turn. */
+  private choose(now: number): { state?: LaneState; wakeAt: number } {
+    let best: { state: LaneState; level: number; channelTurn: number } | undefined;
+    let wakeAt = Infinity;
+    for (const state of this.lanes.values()) {
+      const level = state.level(now);
+      const channelTurn = this.channelTurns.get(state.lane.channel) ?? 0;
+      const order =
+        best &&
+        (level - best.level ||
+          channelTurn - best.channelTurn ||
+          state.turn - best.state.turn ||
+          state.lane.level - best.state.lane.level);
+      if (order !== undefined && order >= 0) continue;
+      const wait = this.waitOf(state.lane, now);
+      if (wait) wakeAt = Math.min(wakeAt, wait.until);
+      else best = { state, level, channelTurn };
+    }
+    return { state: best?.state, wakeAt };
+  }
+
+  private async sendFrom(state: LaneState): Promise<void> {
+    const { lane } = state;
+    const { outbox } = this.parts.store;
+    const item = outbox.peek(lane, state.skip);
+    if (!item) return state.skip > 0 ? state.clear() : void this.lanes.delete(laneKey(lane));
+    const similar = lane.kind === 'alert' ? outbox.tagged(lane, item.tag) : [];
+    const items = similar.length >= FOLD_FROM ? similar : [item];
+    const parcel = items.length > 1 ? { ...item.parcel, message: foldAlerts(items) } : item.parcel;
+    this.channelTurns.set(lane.channel, (state.turn = ++this.turn));
+    const id = `${item.queuedAt}-${items.at(-1)?.id}`;
+    this.settle(state, items, await this.destination.send(lane.channel, { parcel, id, level: lane.level }));
+  }
+
+  private settle(state: LaneState, items: Item[], outcome: Outcome): void {
+    const { clock, ledger, store } = this.parts;
+    const { lane } = state;
+    const hasItemAt = (skip: number): boolean => store.outbox.peek(lane, skip) !== undefined;
+    if (outcome.status === 'later') return;
+    if (outcome.status === 'sent') {
+      state.passed();
+      this.unrecorded = () => ledger.sent(lane, items);
+    } else if (outcome.status === 'never' || state.failed(outcome.why, clock.now(), hasItemAt)) {
+      state.clear();
+      this.unrecorded = () => ledger.setAside(lane, items, outcome.reason);
+    } else {
+      state.reason = outcome.reason;
+      ledger.failed(lane, outcome, state.failures);
+    }
+    if (!this.record()) return;
+    const next = store.outbox.peek(lane);
+    if (next) state.since = next.queuedAt;
+    else this.lanes.delete(laneKey(lane));
+  }
+
+  private record(): boolean {
+    try {
+      this.unrecorded?.();
+      this.unrecorded = undefined;
+      return true;
+    } catch (error) {
+      this.parts.onError(error);
+      return false;
+    }
+  }
+}

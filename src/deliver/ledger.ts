@@ -1,0 +1,122 @@
+import type { Clock } from '../clock.js';
+import { type Config, targetKey, type Target, TERMINAL } from '../config/config.js';
+import type { Log } from '../log.js';
+import { type Item, type Lane, LEVELS, type Parcel } from '../store/outbox.js';
+import type { Store } from '../store/store.js';
+import { excerpt } from '../wording.js';
+import type { Alerts } from './alerts.js';
+import { mirrorCopy } from './compose.js';
+import type { Outcome } from './destination.js';
+
+/** A line with no answer is usually a passing fault, which is not worth an alert. */
+const LOSSES_BEFORE_ALERT = 3;
+
+export interface LedgerParts {
+  clock: Clock;
+  config: () => Config;
+  log: Log;
+  store: Store;
+  alerts: Alerts;
+  onPosted(): void;
+}
+
+export function labelOf(target: Target, config: Config): string {
+  return config.places.get(targetKey(target))?.label ?? (target.channel || target.destination);
+}
+
+/** Records what became of each line, and queues what follows from a post. */
+export class Ledger {
+  /** Since the start. */
+  posted = 0;
+  private readonly refusing = new Set<string>();
+
+  constructor(private readonly parts: LedgerParts) {}
+
+  sent(lane: Lane, items: Item[]): void {
+    const { store, log, config } = this.parts;
+    store.durably(() => {
+      for (const item of items) {
+        store.outbox.remove(item.id);
+        if (item.parcel.kind === 'post') this.followUp(lane, item, item.parcel);
+      }
+    });
+    if (this.refusing.delete(this.keyOf(lane)))
+      log.info(`${labelOf(lane, config())} accepts our lines again`);
+    if (lane.kind !== 'post') return;
+    this.posted++;
+    this.parts.onPosted();
+  }
+
+  failed(lane: Lane, { why, reason }: Outcome & { status: 'retry' }, failures: number): void {
+    if (this.refusing.has(this.keyOf(lane)) || (why === 'lost' && failures < LOSSES_BEFORE_ALERT)) return;
+    this.refusing.add(this.keyOf(lane));
+    const label = labelOf(lane, this.parts.config());
+    const deed = lane.kind === 'topic' ? `set the topic of ${label}` : `post to ${label}`;
+    this.parts.alerts.raise({
+      kind: 'channel refuses',
+      subject: label,
+      text: `Cannot ${deed}: ${reason}`,
+      cure: 'Nothing is lost; I keep trying',
+    });
+  }
+
+  setAside(lane: Lane, items: Item[], reason: string): void {
+    const { store, alerts, log, config } = this.parts;
+    store.transaction(() => items.forEach(({ id }) => store.outbox.setAside(id)));
+    const label = labelOf(lane, config());
+    const parcel = items[0]?.parcel;
+    if (parcel?.kind === 'alert')
+      return log.error(`Set aside an alert that ${label} will not take: ${reason}`);
+    const post = parcel?.kind === 'post' ? parcel.post : undefined;
+    const what = post
+      ? `an entry of ${post.feed} ("${excerpt(post.title, 50)}")`
+      : `a ${lane.kind === 'topic' ? 'topic' : 'mirror copy'}`;
+    const cure = `"resume ${post?.feed ?? 'FEED'}" tries it again`;
+    alerts.raise({
+      kind: 'line set aside',
+      subject: post?.feed ?? label,
+      text: `Set aside ${what}, which ${label} will not take: ${reason}`,
+      cure,
+    });
+  }
+
+  private keyOf(lane: Lane): string {
+    return `${targetKey(lane)} ${lane.kind === 'topic'}`;
+  }
+
+  private followUp(lane: Lane, { feed, tag }: Item, { post, message }: Parcel & { kind: 'post' }): void {
+    const { store, clock, log } = this.parts;
+    const config = this.parts.config();
+    const now = clock.now();
+    const label = labelOf(lane, config);
+    store.history.add({ ...lane, ...post, postedAt: now });
+    log.debug(`Posted to ${label}: [${post.feed}] ${post.title}`);
+
+    if (config.mirror && post.mirror && targetKey(config.mirror) !== targetKey(lane)) {
+      const parcel: Parcel = { kind: 'copy', message: mirrorCopy(label, message) };
+      store.outbox.add(
+        { ...config.mirror, level: lane.level, idle: 0 },
+        { feed, tag: '', queuedAt: now, parcel },
+      );
+    }
+    for (const section of lane.destination.startsWith('chat:') ? [] : post.topics) {
+      const topics: Lane = { ...lane, kind: 'topic', level: LEVELS.urgent, idle: 0 };
+      // Only the newest link for a section matters.
+      for (const { id } of store.outbox.tagged(topics, section)) store.outbox.remove(id);
+      store.outbox.add(topics, {
+        feed,
+        tag: section,
+        queuedAt: now,
+        parcel: { kind: 'topic', section, link: post.shortUrl ?? post.url },
+      });
+    }
+    if (config.github && feed !== null && lane.destination !== TERMINAL) {
+      store.publications.add({ feed, batch: tag, channel: label, postedAt: now }, [
+        post.feed,
+        post.title,
+        post.url,
+        post.shortUrl ?? '',
+      ]);
+    }
+  }
+}

@@ -1,0 +1,172 @@
+import { backOff, type Clock, HOUR, MINUTE, SECOND, Timer } from '../clock.js';
+import type { Config } from '../config/config.js';
+import { messageOf } from '../errors.js';
+import type { HttpClient } from '../fetch/http.js';
+import type { Response } from '../fetch/response.js';
+import type { Log } from '../log.js';
+import { RateLimit } from '../rate-limit.js';
+import type { Publication } from '../store/publications.js';
+import type { StateTable } from '../store/state.js';
+import type { Store } from '../store/store.js';
+import type { Alerts } from './alerts.js';
+
+const COLUMNS = ['feed', 'title', 'long_url', 'short_url'];
+const FAILURES_BEFORE_ALERT = 3;
+/** With the burst, this stays under GitHub's 500 creations an hour. */
+const SUSTAINED_GAP = 8 * SECOND;
+const BURST = 40;
+
+/** The last file of a channel: the second in its name, and whether a request for it may have gone through. */
+interface Attempt {
+  batch: string;
+  second: number;
+  mayExist: boolean;
+}
+
+export interface PublisherParts {
+  clock: Clock;
+  config: () => Config;
+  log: Log;
+  store: Store;
+  http: HttpClient;
+  alerts: Alerts;
+  onError(error: unknown): void;
+}
+
+export function toCsv(rows: string[][]): string {
+  const cell = (text: string): string => {
+    // A spreadsheet would run a cell that starts like a formula.
+    const inert = /^\s*[=+\-@]/.test(text) ? `'${text}` : text;
+    return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  };
+  return rows.map((row) => `${row.map(cell).join(',')}\n`).join('');
+}
+
+function limitWait(response: Response, now: number): number | undefined {
+  const { status, headers } = response;
+  if (status !== 403 && status !== 429) return undefined;
+  const reset =
+    headers['x-ratelimit-remaining'] === '0' ? Number(headers['x-ratelimit-reset']) * SECOND - now : NaN;
+  return response.retryAfter(now) ?? (Number.isNaN(reset) ? MINUTE : Math.min(reset, HOUR));
+}
+
+/** Archives each posted batch on GitHub, one file at a time, apart from posting. */
+export class Publisher {
+  private readonly attempts: StateTable<Attempt>;
+  private readonly timer: Timer;
+  private readonly allowance: RateLimit;
+  private failures = 0;
+  private work: Promise<void> | undefined;
+  private stopped = false;
+
+  constructor(private readonly parts: PublisherParts) {
+    this.attempts = parts.store.state('publication');
+    this.timer = new Timer(parts.clock);
+    this.allowance = new RateLimit(parts.clock, BURST, SUSTAINED_GAP);
+  }
+
+  wake(): void {
+    if (this.parts.config().github?.token && !this.work && !this.timer.isSet) this.plan(0);
+  }
+
+  /** Publishes what is ready, up to the first failure. */
+  async flush(): Promise<void> {
+    await this.work;
+    this.stop();
+    while (this.failures === 0 && (await this.publishNext()) === 0);
+  }
+
+  stop(): void {
+    this.stopped = true;
+    this.timer.clear();
+  }
+
+  private plan(delay: number): void {
+    if (this.stopped) return;
+    this.timer.set(delay, () => {
+      this.work = this.publishNext()
+        .then((wait) => (wait === undefined ? undefined : this.plan(Math.max(wait, SECOND))))
+        .catch((error: unknown) => {
+          if (!this.stopped) this.parts.onError(error);
+          this.plan(MINUTE);
+        })
+        .finally(() => (this.work = undefined));
+    });
+  }
+
+  /** Gives the time to wait before the next, or undefined if there was nothing to do. */
+  private async publishNext(): Promise<number | undefined> {
+    const { clock, config, store } = this.parts;
+    const { github } = config();
+    const publication = github?.token ? store.publications.nextComplete() : undefined;
+    if (!github || !publication) return undefined;
+    if (!this.allowance.take()) return SUSTAINED_GAP;
+
+    const { channel, postedAt } = publication;
+    const batch = `${publication.feed} ${publication.batch}`;
+    const last = this.attempts.get(channel);
+    const attempt =
+      last?.batch === batch
+        ? last
+        : {
+            batch,
+            second: Math.max(Math.floor(postedAt / SECOND), (last?.second ?? 0) + 1),
+            mayExist: false,
+          };
+    this.attempts.set(channel, { ...attempt, mayExist: true });
+    store.durably(() => this.attempts.save());
+
+    const response = await this.put(github, publication, attempt.second).catch((error: unknown) =>
+      messageOf(error),
+    );
+    if (typeof response === 'string') return this.failed(response);
+    if (response.isSuccess || (response.status === 422 && attempt.mayExist)) {
+      store.transaction(() => store.publications.remove(publication));
+      this.failures = 0;
+      return 0;
+    }
+    // It surely made no file. After 422, somebody else's file has the name.
+    if (response.status < 500)
+      this.attempts.set(channel, { ...attempt, second: attempt.second + Number(response.status === 422) });
+    const pause = this.failed(response.statusLine);
+    return limitWait(response, clock.now()) ?? pause;
+  }
+
+  private put(
+    { api, repository, token }: NonNullable<Config['github']>,
+    publication: Publication,
+    second: number,
+  ): Promise<Response> {
+    const { http, store, config } = this.parts;
+    const stamp = new Date(second * SECOND)
+      .toISOString()
+      .replace(/^(\d+)-(\d+)-(\d+)T(\d+):(\d+):(\d+).*/, '$1/$2$3/$4$5$6');
+    const path = `${publication.channel}/${stamp}.csv`;
+    const rows = store.publications.rowsOf(publication);
+    return http.send({
+      method: 'PUT',
+      url: new URL(
+        `${api.replace(/\/$/, '')}/repos/${repository}/contents/${path.split('/').map(encodeURIComponent).join('/')}`,
+      ),
+      headers: { authorization: `Bearer ${token}`, accept: 'application/vnd.github+json' },
+      json: { message: `Add ${path}`, content: Buffer.from(toCsv([COLUMNS, ...rows])).toString('base64') },
+      trusted: true,
+      limits: config().limits.fetch,
+    });
+  }
+
+  private failed(reason: string): number {
+    const { alerts, log, config } = this.parts;
+    const subject = config().github?.repository ?? '';
+    const text = `Cannot publish to GitHub (${subject}): ${reason}`;
+    if (++this.failures !== FAILURES_BEFORE_ALERT || this.stopped) log.warn(text);
+    else
+      alerts.raise({
+        kind: 'publishing',
+        subject,
+        text,
+        cure: 'Check publish.github and GITHUB_TOKEN; the posts are kept, and I keep trying',
+      });
+    return backOff(this.failures, 2 * SECOND, HOUR);
+  }
+}

@@ -1,0 +1,17 @@
+import { SECOND } from '../../clock.js';
+import { bearer, below, noteText, type Service, withoutMentions } from './service.js';
+
+export const matrix: Service<{ url: string; room: string; token: string }> = {
+  pace: SECOND,
+  request: ({ url, room, token }, note) => ({
+    method: 'PUT',
+    // The homeserver takes a transaction id once, so a retry cannot post twice.
+    url: below(
+      url,
+      `/_matrix/client/v3/rooms/${encodeURIComponent(room)}/send/m.room.message/feedcrier-${note.id}`,
+    ),
+    headers: bearer(token),
+    json: { msgtype: 'm.notice', body: noteText(note, 16_000, { text: withoutMentions }), 'm.mentions': {} },
+  }),
+  retryAfter: (response) => Number(response.fields().retry_after_ms),
+};

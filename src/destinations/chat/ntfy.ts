@@ -1,0 +1,23 @@
+import { SECOND } from '../../clock.js';
+import { isWebUrl } from '../../links.js';
+import { excerpt } from '../../wording.js';
+import { bearer, noteText, type Service } from './service.js';
+
+/** For alerts, then urgent, high, normal and low posts. ntfy's 5 rings like an alarm, which no feed should. */
+const PRIORITIES = [4, 4, 4, 3, 2];
+
+export const ntfy: Service<{ url: string; token?: string }> = {
+  pace: SECOND,
+  request({ url, token }, note) {
+    const address = new URL(url.replace(/\/+$/, ''));
+    const { feed = 'feedcrier', url: link = '' } = note.post ?? {};
+    const json = {
+      topic: address.pathname.split('/').at(-1),
+      title: excerpt(feed, 100),
+      message: noteText(note, 3000),
+      click: isWebUrl(link) && link.length < 700 ? link : undefined,
+      priority: PRIORITIES[note.level],
+    };
+    return { url: new URL('.', address), headers: bearer(token), json };
+  },
+};

@@ -1,0 +1,52 @@
+import { fit } from '../../deliver/fit.js';
+import type { Request } from '../../fetch/http.js';
+import type { Response } from '../../fetch/response.js';
+import type { Span } from '../../message.js';
+import type { Post } from '../../store/outbox.js';
+import { oneLine } from '../../wording.js';
+
+export interface Note {
+  spans: Span[];
+  /** The same on each try. */
+  id: string;
+  level: number;
+  /** Unset for an alert or a mirror copy. */
+  post?: Post;
+}
+
+/** One chat service. Its answer is judged by status: 2xx is sent, 429 is retry after, and 400 is never. */
+export interface Service<Settings> {
+  /** The least time between messages that the service asks for. */
+  pace: number;
+  request(settings: Settings, note: Note): Pick<Request, 'url' | 'method' | 'headers' | 'json'>;
+  /** The wait that a 429 names in its body, in milliseconds. */
+  retryAfter?(response: Response): number;
+  /** Statuses after which the service must not be called again. */
+  final?: number[];
+}
+
+interface Escapes {
+  text?(text: string): string;
+  link?(link: string): string;
+}
+
+/** A note as one text of at most `limit` bytes, with nothing in it that the service would act on. */
+export function noteText({ spans }: Note, limit: number, escapes: Escapes = {}): string {
+  const escape = ({ text, role }: Span): string =>
+    escapes[role === 'link' ? 'link' : 'text']?.(oneLine(text)) ?? oneLine(text);
+  const render = (parts: Span[]): string => parts.map(escape).join('');
+  return render(fit(spans, (parts) => Buffer.byteLength(render(parts)) <= limit) ?? spans);
+}
+
+/** Puts a zero-width space after each @ that could start a mention. */
+export function withoutMentions(text: string): string {
+  return text.replace(/(?<!\w)@(?=\w)/g, '@\u200b');
+}
+
+export function below(base: string, path: string): URL {
+  return new URL(base.replace(/\/+$/, '') + path);
+}
+
+export function bearer(token: string | undefined): Record<string, string> {
+  return token ? { authorization: `Bearer ${token}` } : {};
+}

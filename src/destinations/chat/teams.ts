@@ -1,0 +1,25 @@
+import { SECOND } from '../../clock.js';
+import { isWebUrl } from '../../links.js';
+import { noteText, type Service } from './service.js';
+
+export const teams: Service<string> = {
+  pace: SECOND / 4,
+  request(webhook, note) {
+    const link = note.post?.url ?? '';
+    const content = {
+      type: 'AdaptiveCard',
+      version: '1.4',
+      // Unlike a TextBlock, a TextRun is never read as Markdown.
+      body: [{ type: 'RichTextBlock', inlines: [{ type: 'TextRun', text: noteText(note, 8000) }] }],
+      actions:
+        isWebUrl(link) && link.length < 4000 ? [{ type: 'Action.OpenUrl', title: 'Open', url: link }] : [],
+    };
+    return {
+      url: new URL(webhook),
+      json: {
+        type: 'message',
+        attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', content }],
+      },
+    };
+  },
+};

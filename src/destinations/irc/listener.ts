@@ -1,0 +1,112 @@
+import type { IrcMessage } from 'irc-framework';
+import { VERSION } from '../../about.js';
+import { type Clock, SECOND } from '../../clock.js';
+import type { Network } from '../../config/config.js';
+import type { DestinationEvents, Role } from '../../deliver/destination.js';
+import { RateLimit } from '../../rate-limit.js';
+import type { Channels } from './channels.js';
+import { withoutCodes } from './line.js';
+import { matchesMask } from './mask.js';
+import { whois } from './registration.js';
+import type { Session } from './session.js';
+
+/** Turns what people say into conversation and commands. */
+export class Listener {
+  private readonly replays = new Set<string>();
+  private registeredAt: string | undefined;
+  private readonly versionReplies: RateLimit;
+  private readonly lookupsByHost: RateLimit;
+  private readonly lookups: RateLimit;
+
+  constructor(
+    private readonly session: Session,
+    private readonly channels: Channels,
+    private readonly network: () => Network,
+    private readonly events: DestinationEvents,
+    clock: Clock,
+  ) {
+    this.versionReplies = new RateLimit(clock, 1, 30 * SECOND);
+    this.lookupsByHost = new RateLimit(clock, 5, 10 * SECOND);
+    this.lookups = new RateLimit(clock, 12, 6 * SECOND);
+  }
+
+  listen(): void {
+    this.session.on('message', (message) => this.receive(message));
+  }
+
+  private receive(message: IrcMessage): void {
+    const { session, events } = this;
+    const { command, params, nick, ident, hostname, tags } = message;
+    if (command === '001') this.registeredAt = tags.time;
+    if (command === 'BATCH') this.noteBatch(message);
+    if ((command !== 'PRIVMSG' && command !== 'NOTICE') || !ident || session.isMe(nick)) return;
+
+    const [target = '', said = ''] = params;
+    const channel = this.channels.get(target) ?? this.channels.get(target.replace(/^[~@%+]+/, ''));
+    // Times in this form sort as text.
+    const since = channel?.joinedAt ?? this.registeredAt;
+    if (this.replays.has(tags.batch ?? '') || (tags.time && since && tags.time < since)) return;
+    if (channel && !/^\x01(?!ACTION)/.test(said)) events.heard(channel.id);
+    if (command === 'NOTICE' || (!channel && !session.isMe(target))) return;
+    if (said.startsWith('\x01')) return this.answerCtcp(nick, said);
+
+    const words = withoutCodes(said).trim();
+    const [, addressee, rest = ''] = /^([^\s:,]+)\s?[:,]\s*(.*)$/.exec(words) ?? [];
+    const text = session.isMe(addressee) ? rest : channel ? '' : words;
+    if (!text) return;
+    const { id: destination } = this.network();
+    events.command({
+      text,
+      nick,
+      sender: `${nick}!${ident}@${hostname}`,
+      destination,
+      channel: channel && { destination, channel: channel.id },
+      replyTo: channel?.id ?? nick,
+      role: () => this.roleOf(message),
+    });
+  }
+
+  private noteBatch({ params: [reference = '', type = ''], tags }: IrcMessage): void {
+    if (reference.startsWith('-')) this.replays.delete(reference.slice(1));
+    else if (/history|playback/.test(type) || this.replays.has(tags.batch ?? ''))
+      this.replays.add(reference.slice(1));
+  }
+
+  private answerCtcp(nick: string, said: string): void {
+    if (!/^\x01VERSION/i.test(said) || !this.versionReplies.take()) return;
+    this.session.inTurn(() => this.session.write(`NOTICE ${nick} :\x01VERSION feedcrier ${VERSION}\x01`));
+  }
+
+  private async roleOf(message: IrcMessage): Promise<Role> {
+    const { admins, operators } = this.network();
+    const fold = (name: string): string => this.session.fold(name);
+    const sender = `${message.nick}!${message.ident}@${message.hostname}`;
+    const isAccount = (entry: string): boolean => /^account:/i.test(entry);
+    const roleWith = (account: string | undefined): Role => {
+      const fits = (entry: string): boolean =>
+        isAccount(entry)
+          ? account !== undefined && fold(entry) === fold(`account:${account}`)
+          : matchesMask(entry, sender, fold);
+      return admins.some(fits) ? 'admin' : operators.some(fits) ? 'operator' : 'anyone';
+    };
+    const role = roleWith(this.session.hasCapability('account-tag') ? message.tags.account : undefined);
+    if (
+      role === 'admin' ||
+      this.session.hasCapability('account-tag') ||
+      ![...admins, ...operators].some(isAccount)
+    )
+      return role;
+
+    // Each question to the server takes a turn from the posts, so strangers get only so many.
+    if (!this.lookupsByHost.take(message.hostname) || !this.lookups.take()) return role;
+    await new Promise<void>((resolve) => this.session.inTurn(resolve));
+    const { account, address } = await whois(this.session, message.nick);
+    // The nick may have changed hands since the message.
+    const verified = address === `${message.ident}@${message.hostname}` ? roleWith(account) : role;
+    if (verified !== 'anyone') {
+      this.lookupsByHost.giveBack(message.hostname);
+      this.lookups.giveBack();
+    }
+    return verified;
+  }
+}

@@ -1,0 +1,222 @@
+import { once } from 'node:events';
+import { backOff, type Clock, MINUTE, SECOND, Timer, within } from '../../clock.js';
+import type { Config, Network } from '../../config/config.js';
+import type { Alert } from '../../deliver/alerts.js';
+import type {
+  Destination,
+  DestinationEvents,
+  DestinationState,
+  Outcome,
+  Outgoing,
+} from '../../deliver/destination.js';
+import { messageOf } from '../../errors.js';
+import type { Log } from '../../log.js';
+import { count, duration } from '../../wording.js';
+import { Channels } from './channels.js';
+import { withoutSecrets } from './line.js';
+import { Listener } from './listener.js';
+import { Registration } from './registration.js';
+import { Session } from './session.js';
+import { openSocket, type Server } from './socket.js';
+import { Speaker } from './speaker.js';
+
+const CONNECT_TIME = 15 * SECOND;
+/** A connection that delivered a line or lasted this long was sound, so the next failure starts the back-off anew. */
+const STABLE_AFTER = 30 * SECOND;
+const OUTAGE_BEFORE_ALERT = 10 * MINUTE;
+
+interface Parts {
+  clock: Clock;
+  log: Log;
+  events: DestinationEvents;
+}
+
+/** The time before the next try, when `failures` in a row have gone wrong. `chance` is from 0 to 1. */
+export function reconnectDelay(failures: number, servers: number, chance: number): number {
+  return backOff(Math.ceil(failures / servers), 2 * SECOND, 5 * MINUTE) * (0.5 + chance / 2);
+}
+
+/** One IRC network: a session at a time, for ever. */
+export class IrcNetwork implements Destination {
+  private session: Session | undefined;
+  /** Set while the session is ready for use. */
+  private live:
+    { session: Session; channels: Channels; speaker: Speaker; since: number; server: Server } | undefined;
+  private connecting: AbortController | undefined;
+  private readonly retryTimer: Timer;
+  private failures = 0;
+  private serverIndex = 0;
+  private problem = 'connecting';
+  private downSince: number;
+  /** What was said once and need not be said again, until things have worked in between. */
+  private readonly logged = new Set<string>();
+  private readonly alerted = new Map<string, string>();
+  private stopped = false;
+
+  constructor(
+    private network: Network,
+    private logsLines: boolean,
+    private readonly parts: Parts,
+  ) {
+    this.retryTimer = new Timer(parts.clock);
+    this.downSince = parts.clock.now();
+  }
+
+  start(): void {
+    void this.connect();
+  }
+
+  async stop(farewell: string): Promise<void> {
+    this.stopped = true;
+    this.retryTimer.clear();
+    this.connecting?.abort();
+    const { session } = this;
+    if (!session?.isOpen) return;
+    session.write(`QUIT :${farewell}`);
+    await within(this.parts.clock, 2 * SECOND, once(session, 'close'));
+    session.close('stopped');
+  }
+
+  update(config: Config): void {
+    const { mode } = this.network;
+    this.network = config.networks.find(({ id }) => id === this.network.id) ?? this.network;
+    this.logsLines = config.settings.log.irc;
+    this.live?.channels.want(this.network.channels);
+    if (this.live && mode !== this.network.mode) this.setModes(this.live.session);
+  }
+
+  state(): DestinationState {
+    if (!this.live) return { up: false, text: this.problem, downSince: this.downSince };
+    const { session, channels, server, since } = this.live;
+    const joined = channels.all.filter(({ isJoined }) => isJoined).length;
+    const where = `in ${joined} of ${count(channels.all.length, 'channel')}`;
+    return {
+      up: true,
+      text: `${session.nick} on ${server.host} for ${duration(this.parts.clock.now() - since)}, ${where}`,
+    };
+  }
+
+  obstacle(target: string): string | undefined {
+    if (!this.live) return `not connected: ${this.problem}`;
+    const channel = this.live.channels.get(target);
+    if (!channel) return /^[#&+!]/.test(target) ? 'the channel is no longer in the config' : undefined;
+    return channel.isJoined ? undefined : `not in the channel: ${channel.problem ?? 'joining'}`;
+  }
+
+  readyAt(): number {
+    return this.live?.session.readyAt() ?? Infinity;
+  }
+
+  async send(target: string, { parcel }: Outgoing): Promise<Outcome> {
+    if (!this.live) return { status: 'later' };
+    const { speaker } = this.live;
+    return parcel.kind === 'topic'
+      ? speaker.setTopic(target, parcel.section, parcel.link)
+      : speaker.say(target, parcel.message);
+  }
+
+  private async connect(): Promise<void> {
+    const { clock, log } = this.parts;
+    const { login, name } = this.network;
+    const server = login.servers[this.serverIndex % login.servers.length];
+    if (!server) return;
+    const connecting = (this.connecting = new AbortController());
+    this.retryTimer.set(CONNECT_TIME, () => connecting.abort());
+    try {
+      const socket = await openSocket(login, server, connecting.signal);
+      this.retryTimer.clear();
+      if (this.stopped) return void socket.destroy();
+      const taps = {
+        line: (direction: string, line: string) =>
+          void (this.logsLines && log.info(`${name} ${direction} ${withoutSecrets(line)}`)),
+        error: (error: unknown) => log.warn(`${name}: skipped a line from the server: ${messageOf(error)}`),
+      };
+      this.begin(new Session(socket, login, { clock, taps, pace: () => this.network.pace }), server);
+    } catch (error) {
+      this.retry(server, messageOf(error));
+    }
+  }
+
+  private begin(session: Session, server: Server): void {
+    const { clock, log, events } = this.parts;
+    const { login, name, defaultRealname } = this.network;
+    const channels = new Channels(session, clock, {
+      joined: (channel) => {
+        if (this.alerted.delete(channel.id)) log.info(`${name}: joined ${channel.name}`);
+        events.opened(channel.id);
+      },
+      opened: (channel) => events.opened(channel.id),
+      shutOut: (channel, text) =>
+        this.alertOnce(channel.id, { kind: 'shut out', subject: channel.name, text }),
+    });
+    new Listener(session, channels, () => this.network, events, clock).listen();
+    new Registration(session, login, {
+      note: (text) => log.info(`${name}: ${text}`),
+      loggedOut: (text, cure) =>
+        this.alertOnce('login', { kind: 'logged out', subject: name, text: `${name}: ${text}`, cure }),
+      ready: () => {
+        this.live = {
+          session,
+          channels,
+          speaker: new Speaker(session, channels),
+          since: clock.now(),
+          server,
+        };
+        log.info(`${name}: connected to ${server.host}:${server.port} as ${session.nick}`);
+        this.logged.clear();
+        this.alerted.delete('outage');
+        this.setModes(session);
+        channels.want(this.network.channels);
+      },
+    }).watch();
+    let hasAnswered = false;
+    session.once('message', () => (hasAnswered = true));
+    session.on('free', () => events.changed());
+    session.on('close', (reason) => {
+      const mayNeedTls = !hasAnswered && !login.secure;
+      this.retry(
+        server,
+        mayNeedTls ? `${reason}. If this port needs TLS, use ssl_port instead of port` : reason,
+      );
+    });
+    this.session = session;
+    session.register(login.realname ?? defaultRealname);
+  }
+
+  private setModes(session: Session): void {
+    const bot = session.option('BOT');
+    for (const modes of [bot && `+${bot}`, this.network.mode])
+      if (modes) session.write(`MODE ${session.nick} ${modes}`);
+  }
+
+  private retry(server: Server, reason: string): void {
+    const { clock, log } = this.parts;
+    const { live } = this;
+    const { name, login } = this.network;
+    this.live = undefined;
+    if (this.stopped) return;
+    if (live) this.downSince = clock.now();
+    else this.serverIndex++;
+    const wasSound = live && (live.speaker.hasDelivered || clock.now() - live.since > STABLE_AFTER);
+    this.failures = wasSound ? 1 : this.failures + 1;
+    const delay = reconnectDelay(this.failures, login.servers.length, Math.random());
+    this.problem = `${live ? 'lost the connection to' : 'cannot connect to'} ${server.host}:${server.port}: ${reason}`;
+    log[this.logged.has(this.problem) ? 'debug' : live ? 'warn' : 'error'](
+      `${name}: ${this.problem}. I keep trying`,
+    );
+    this.logged.add(this.problem);
+    if (clock.now() - this.downSince > OUTAGE_BEFORE_ALERT && !this.alerted.has('outage')) {
+      this.alertOnce('outage', {
+        kind: 'outage',
+        subject: name,
+        text: `${name} has been out of reach for ${duration(clock.now() - this.downSince)}: ${this.problem}`,
+      });
+    }
+    this.retryTimer.set(delay, () => void this.connect());
+  }
+
+  private alertOnce(key: string, alert: Alert): void {
+    if (this.alerted.get(key) !== alert.text) this.parts.events.alert(alert);
+    this.alerted.set(key, alert.text);
+  }
+}
