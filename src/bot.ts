@@ -1,0 +1,154 @@
+import { join } from 'node:path';
+import type { Clock } from './clock.js';
+import { Commands } from './commands/index.js';
+import type { Config } from './config/config.js';
+import { Reloader } from './config/reloader.js';
+import type { ConfigWatcher } from './config/watch.js';
+import { Alerts } from './deliver/alerts.js';
+import { Delivery } from './deliver/delivery.js';
+import { Ledger } from './deliver/ledger.js';
+import { Pauses } from './deliver/pauses.js';
+import { Publisher } from './deliver/publisher.js';
+import { planDestinations } from './destinations/index.js';
+import { DiskCache } from './fetch/cache.js';
+import { Shortener } from './fetch/shortener.js';
+import type { Log } from './log.js';
+import type { BotView } from './overview.js';
+import { lyingEtagAlert } from './poll/health.js';
+import { Intake } from './poll/intake.js';
+import { Poller } from './poll/poller.js';
+import { Reading } from './poll/reading.js';
+import { Scheduler } from './poll/scheduler.js';
+import type { Secrets } from './secrets.js';
+import { StorageError, Store } from './store/store.js';
+import { Upkeep } from './upkeep.js';
+import { Hooks } from './web/hooks.js';
+import { WebServer } from './web/server.js';
+
+export interface BotOptions {
+  clock: Clock;
+  log: Log;
+  secrets: Secrets;
+  watcher: ConfigWatcher;
+  /** Reads every feed now, and takes no commands, edits or requests. */
+  once: boolean;
+  /** An admin asked the bot to stop. */
+  quit(status: number, reason: string): void;
+}
+
+/** Builds the parts, and starts, reloads and stops them. */
+export class Bot {
+  readonly view: BotView;
+  readonly reloader: Reloader;
+  private readonly reading: Reading;
+  private readonly scheduler: Scheduler;
+  private readonly publisher: Publisher;
+  private readonly web: WebServer;
+  private readonly upkeep: Upkeep;
+  private isStopping = false;
+
+  constructor(
+    private config: Config,
+    private readonly options: BotOptions,
+  ) {
+    const { clock, log, secrets, watcher, once, quit } = options;
+    const store = Store.open(config.folder, clock, log);
+    const onError = (error: unknown): void => this.report(error);
+    const base = { clock, log, secrets, store, onError, config: () => this.config };
+
+    const alerts = new Alerts({
+      ...base,
+      sayDirectly: (message) =>
+        delivery.reply(this.config.alerts.destination, {
+          to: this.config.alerts.channel,
+          message,
+          kind: 'alert',
+        }),
+    });
+    store.onFault = (text) =>
+      alerts.raise({ kind: 'storage', subject: 'database', text, cure: 'Posting waits until then' });
+    const pauses = new Pauses(store);
+    const ledger = new Ledger({ ...base, alerts, onPosted: () => this.publisher.wake() });
+    const delivery: Delivery = new Delivery({
+      ...base,
+      alerts,
+      ledger,
+      pauses,
+      onCommand: (request) => void commands.handle(request).catch(onError),
+    });
+
+    const cache = new DiskCache(join(config.folder, 'cache'), () => this.config.limits.cache, log);
+    const reading = (this.reading = new Reading(clock, base.config, store, {
+      cache,
+      onLyingEtag: (host) => alerts.raise(lyingEtagAlert(host)),
+    }));
+    const { http, reader, fetcher } = reading;
+    const intake = new Intake({ ...base, pauses, shortener: new Shortener(http, store.links, clock, log) });
+    const poller = new Poller({ ...base, reader, intake, alerts });
+    const startedAt = clock.now();
+    this.scheduler = new Scheduler({
+      ...base,
+      stateOf: (feed) => poller.states.get(feed.key),
+      poll: (feeds) =>
+        poller.poll(feeds, { freshAfter: once || this.config.settings.once ? startedAt : undefined }),
+    });
+    this.publisher = new Publisher({ ...base, http, alerts });
+
+    this.view = { ...base, poller, delivery, ledger, pauses, startedAt };
+    this.reloader = new Reloader({
+      ...base,
+      watcher,
+      apply: (next) => this.apply(next),
+      alert: (alert) => alerts.raise(alert),
+    });
+    const commands = new Commands({ ...this.view, reading, quit, reload: () => this.reloader.reload() }, log);
+    this.web = new WebServer(this.view, { ...base, hooks: new Hooks({ ...base, reader, intake }) });
+    this.upkeep = new Upkeep(this.view, { ...base, fetcher });
+  }
+
+  async start(): Promise<void> {
+    await this.apply(this.config);
+    this.upkeep.start();
+    if (!this.options.once) this.options.watcher.start(() => void this.reloader.reload());
+  }
+
+  /** In `once` mode, resolves when each feed is read and all is delivered that can be. */
+  async finished(): Promise<void> {
+    await this.scheduler.rested();
+    await this.view.delivery.drain();
+    await this.publisher.flush();
+  }
+
+  async stop(farewell: string): Promise<void> {
+    this.isStopping = true;
+    for (const part of [this.options.watcher, this.scheduler, this.view.poller, this.upkeep, this.publisher])
+      part.stop();
+    this.web.close();
+    await this.view.delivery.stop(farewell);
+    this.reading.stop();
+    this.view.store.close();
+  }
+
+  /** For an error that nothing else dealt with. The bot goes on. */
+  report(error: unknown): void {
+    if (this.isStopping || this.view.store.noted(error) instanceof StorageError) return;
+    this.options.log.error(`Unexpected error: ${error instanceof Error ? error.stack : String(error)}`);
+  }
+
+  private async apply(config: Config): Promise<void> {
+    const { clock, log, once } = this.options;
+    const { store, delivery } = this.view;
+    const feeds = [...config.feeds.values()];
+    if (feeds.some(({ settings }) => settings.dedup === 'channel'))
+      store.transaction(() => store.seen.indexByHash());
+    if (!once) await this.web.listen(config.settings.http?.listen);
+    if (this.isStopping) return;
+    this.config = config;
+    this.reading.workers.reset(!once && feeds.some(({ settings }) => settings.hook));
+    this.scheduler.schedule(feeds, once || config.settings.once);
+    await delivery.apply(
+      planDestinations(config, { clock, log, http: this.reading.http, readsTerminal: !once }),
+    );
+    this.publisher.wake();
+  }
+}

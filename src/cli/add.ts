@@ -1,0 +1,46 @@
+import { describeFeed } from '../config/config.js';
+import { addFeeds, channelNamed, freeName, namesIn, subscriber } from '../config/edit.js';
+import { loadConfig } from '../config/load.js';
+import { readWebUrl } from '../config/values.js';
+import { messageOf, UserError } from '../errors.js';
+import { discoverFeed } from '../poll/discover.js';
+import { firstPosts } from '../poll/novelty.js';
+import { count, oneLine } from '../wording.js';
+import { type Context, print } from './context.js';
+import { withReading } from './looking.js';
+
+const ENTRIES_SHOWN = 3;
+
+export async function add(
+  { configPath, log, secrets }: Context,
+  address: string,
+  options: { channel: string; name?: string },
+): Promise<number> {
+  const { config } = await loadConfig(configPath, secrets);
+  const channel = channelNamed(options.channel, config);
+  const given = readWebUrl(/^[\w-]+(?:\.[\w-]+)+(?:\/|$)/.test(address) ? `https://${address}` : address);
+  if (!given) throw new UserError(`"${address}" is no http:// or https:// URL`, 2);
+  const taken = namesIn(config, channel);
+  if (options.name && taken.includes(options.name))
+    throw new UserError(`${channel} has a feed named ${options.name} already; choose another --name`);
+
+  const { url, trusted, title, entries } = await withReading(config, log, (reading) =>
+    discoverFeed(given, true, reading),
+  ).catch((error: unknown) => {
+    throw error instanceof UserError ? error : new UserError(`Cannot read ${given}: ${messageOf(error)}`);
+  });
+  const twin = subscriber(config, channel, url);
+  if (twin) throw new UserError(`${describeFeed(twin)} reads ${url} already`);
+  const name = options.name ?? freeName(title, url, taken);
+  await addFeeds(config, [{ channel, name, url, trusted }], secrets);
+
+  print(
+    oneLine(
+      `Found ${url}, with ${count(entries.length, 'entry', 'entries')}${entries.length > 0 ? '. The latest:' : ''}`,
+    ),
+  );
+  for (const entry of firstPosts(entries, ENTRIES_SHOWN))
+    print(oneLine(`  [${name}] ${entry.title} → ${entry.url}`));
+  print(oneLine(`Added ${name} to ${channel} in ${configPath}. A running bot picks it up by itself.`));
+  return 0;
+}

@@ -1,0 +1,20 @@
+import { basename } from 'node:path';
+import { loadConfig } from '../config/load.js';
+import { count } from '../wording.js';
+import { type Context, print } from './context.js';
+
+export async function check(
+  { configPath, secrets }: Context,
+  { strict }: { strict?: boolean },
+): Promise<number> {
+  const { config, problems } = await loadConfig(configPath, secrets);
+  for (const { text } of problems) process.stderr.write(`${text}\n`);
+  const warnings = problems.filter(({ severity }) => severity === 'warning').length;
+  if (strict && warnings > 0) return 2;
+  const channels = new Set(Array.from(config.feeds.values(), ({ place }) => place.label));
+  const remark = warnings > 0 ? `, with ${count(warnings, 'warning')}` : '';
+  print(
+    `${basename(configPath)} is valid: ${count(config.feeds.size, 'feed')} in ${count(channels.size, 'channel')}${remark}`,
+  );
+  return 0;
+}

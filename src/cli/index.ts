@@ -1,0 +1,123 @@
+import { Command, CommanderError, Option } from 'commander';
+import { VERSION } from '../about.js';
+import { UserError } from '../errors.js';
+import { createLog, LOG_LEVELS, type LogOptions } from '../log.js';
+import { Secrets } from '../secrets.js';
+import type { Context } from './context.js';
+
+const EXAMPLES = `
+Examples:
+  feedcrier init                      write a starter config here
+  feedcrier                           run the bot
+  feedcrier add https://example.org/blog --channel '#news'
+  feedcrier preview Blog --explain    see what a feed would post, and why not the rest
+
+Exit status: 0 success, 1 failure, 2 bad usage or bad config.`;
+
+type Subcommand = (context: Context) => Promise<number>;
+
+/** Each subcommand loads only when it is chosen. */
+function define(program: Command, choose: (subcommand: Subcommand) => void): void {
+  program
+    .command('run', { isDefault: true })
+    .description('run the bot (the default)')
+    .option('--once', 'read every feed now, deliver what is new, and exit')
+    .allowExcessArguments()
+    .action((options: { once?: boolean }, { args }: Command) => {
+      if (args.length > 0) program.error(`error: unknown command '${args[0]}'`);
+      choose(async (context) => (await import('./run.js')).run(context, options));
+    });
+  program
+    .command('check')
+    .description('validate the config, without touching the network')
+    .option('--strict', 'fail on warnings too')
+    .action((options: { strict?: boolean }) =>
+      choose(async (context) => (await import('./check.js')).check(context, options)),
+    );
+  program
+    .command('preview')
+    .description('show what would be posted; changes nothing')
+    .argument('[feed-or-url]', "a feed's name, a channel, or a URL; unset: all feeds")
+    .option('--explain', 'also show each dropped entry, and the rule that dropped it')
+    .option('--raw', 'show the records as the parser gave them')
+    .option('--json', 'print JSON Lines')
+    .action((target: string | undefined, options: object) =>
+      choose(async (context) => (await import('./preview.js')).preview(context, target, options)),
+    );
+  program
+    .command('init')
+    .description('write a commented starter config, with samples')
+    .action(() => choose(async (context) => (await import('./init.js')).init(context)));
+  program
+    .command('add')
+    .description("find the feed behind a page's URL, and add it to the config")
+    .argument('<url>', 'a feed, or a page that has one')
+    .requiredOption('--channel <channel>', "where it posts, in quotes: '#news'")
+    .option('--name <name>', "the feed's name; unset: from its title")
+    .action((url: string, options: { channel: string }) =>
+      choose(async (context) => (await import('./add.js')).add(context, url, options)),
+    );
+  const opml = program.command('opml').description('move subscriptions in and out');
+  opml
+    .command('import')
+    .description('add the feeds of an OPML file to the config')
+    .argument('<file>')
+    .option('--channel <channel>', 'where they all post; unset: each folder becomes a channel')
+    .action((file: string, options: object) =>
+      choose(async (context) => (await import('./opml.js')).importOpml(context, file, options)),
+    );
+  opml
+    .command('export')
+    .description('print the feeds as OPML')
+    .action(() => choose(async (context) => (await import('./opml.js')).exportOpml(context)));
+  program
+    .command('backup')
+    .description('copy the database safely, also while the bot runs')
+    .argument('<file>')
+    .action((file: string) => choose(async (context) => (await import('./backup.js')).backup(context, file)));
+  program
+    .command('health')
+    .description("ask the running bot's /healthz, for a container's health check")
+    .action(() => choose(async (context) => (await import('./health.js')).health(context)));
+}
+
+export async function main(argv: string[]): Promise<number> {
+  const program = new Command('feedcrier')
+    .description('Posts feeds and notifications to IRC, and loses none of them.')
+    .version(VERSION)
+    .option('-c, --config <file>', 'the config file; also --config-path', 'config.yaml')
+    .addOption(new Option('--config-path <file>').hideHelp())
+    .addOption(new Option('--log-level <level>', 'what to log').choices(LOG_LEVELS).default('info'))
+    .addOption(new Option('--log-format <format>', 'how to log').choices(['text', 'json']).default('text'))
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('See feedcrier --help.')
+    .helpCommand(true)
+    .addHelpText('after', EXAMPLES)
+    .exitOverride();
+  // A reader that has had enough, such as `head`, is no fault of ours.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+  let subcommand: Subcommand | undefined;
+  define(program, (chosen) => (subcommand = chosen));
+  try {
+    program.parse(argv);
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    return error.exitCode === 0 ? 0 : 2;
+  }
+
+  const options = program.opts<LogOptions & { config: string; configPath?: string }>();
+  const secrets = new Secrets();
+  const log = createLog(options, secrets);
+  try {
+    return (await subcommand?.({ configPath: options.configPath ?? options.config, log, secrets })) ?? 2;
+  } catch (error) {
+    const text =
+      error instanceof UserError
+        ? error.message
+        : `Unexpected error: ${error instanceof Error ? error.stack : String(error)}`;
+    if (options.logFormat === 'json') text.split('\n').forEach(log.error);
+    else process.stderr.write(`${secrets.hide(text)}\n`);
+    return error instanceof UserError ? error.exitStatus : 1;
+  }
+}

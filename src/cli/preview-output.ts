@@ -1,0 +1,131 @@
+import { styleText } from 'node:util';
+import type { Feed } from '../config/config.js';
+import { ircText, roomFor } from '../destinations/irc/line.js';
+import { toTerminal } from '../destinations/styling.js';
+import { fit } from '../deliver/fit.js';
+import type { Message } from '../message.js';
+import type { RawRecord } from '../parse/types.js';
+import type { Batch, Candidate } from '../pipeline/index.js';
+import { firstPosts } from '../poll/novelty.js';
+import type { Secrets } from '../secrets.js';
+import { count, excerpt, oneLine } from '../wording.js';
+import { print } from './context.js';
+
+export interface PreviewOptions {
+  json?: boolean;
+  raw?: boolean;
+  explain?: boolean;
+}
+
+export interface Findings {
+  feed: Feed;
+  isNewFeed: boolean;
+  records: RawRecord[];
+  entries: (Candidate & { message: Message })[];
+  old: Batch['dropped'];
+  dropped: Batch['dropped'];
+  warnings: string[];
+  errors: string[];
+}
+
+const paint = (format: Parameters<typeof styleText>[0], text: string): string =>
+  styleText(format, text, { stream: process.stdout });
+
+export function show(findings: Findings, options: PreviewOptions, nick: string, secrets: Secrets): void {
+  // The real host is not known before connecting, so the longest is assumed.
+  const room = roomFor(
+    `${nick}!~${nick.slice(0, 10)}@${'x'.repeat(63)}`,
+    'PRIVMSG',
+    findings.feed.place.label,
+  );
+  for (const line of (options.json ? jsonLines : readableLines)(findings, options, room))
+    print(secrets.hide(line));
+}
+
+function jsonLines(
+  { feed, records, entries, old, dropped, errors }: Findings,
+  { explain }: PreviewOptions,
+  room: number,
+): string[] {
+  const rows = [
+    ...records.map((record) => ({ record })),
+    ...entries.map(({ title, url, summary, details, published, message }) => ({
+      title,
+      url,
+      summary,
+      ...details,
+      published: published === undefined ? null : new Date(published).toISOString(),
+      message: ircText(message, room) ?? url,
+    })),
+    ...(explain ? [...dropped, ...old].map(({ rule, ...entry }) => ({ ...entry, dropped: rule })) : []),
+    ...errors.map((error) => ({ error })),
+  ];
+  return rows.map((row) => JSON.stringify({ channel: feed.place.label, feed: feed.name, ...row }));
+}
+
+function readableLines(findings: Findings, { raw, explain }: PreviewOptions, room: number): string[] {
+  const { feed, isNewFeed, records, entries, old, dropped, errors } = findings;
+  const posted = new Set<Candidate>(
+    isNewFeed && feed.place.label ? firstPosts(entries, feed.settings.new) : entries,
+  );
+  const figures = [
+    raw ? count(records.length, 'record') : `${entries.length} new`,
+    old.length > 0 && `${old.length} seen before`,
+    dropped.length > 0 && `${dropped.length} dropped`,
+  ];
+  const entryLine = (entry: Findings['entries'][number]): string => {
+    const { spans } = entry.message;
+    const fitted = fit(
+      spans,
+      (parts) => Buffer.byteLength(ircText({ spans: parts }, Infinity) ?? '') <= room,
+    );
+    const day = (entry.published === undefined ? '' : new Date(entry.published).toISOString())
+      .slice(0, 10)
+      .padEnd(10);
+    return `  ${posted.has(entry) ? paint('green', '+') : paint('gray', '·')} ${paint('gray', day)}  ${toTerminal(fitted ?? spans)}`;
+  };
+  const droppedLine = ({ title, url, rule }: Batch['dropped'][number]): string =>
+    `  ${paint('red', '-')} ${' '.repeat(10)}  ${oneLine(excerpt(title || url, 70))}  ${paint('yellow', `(${oneLine(rule)})`)}`;
+  const hints = [
+    feed.settings.hook && 'This is a webhook: it has nothing to read.',
+    posted.size < entries.length &&
+      'A first read posts those marked +, and counts the rest as seen; `new` changes that.',
+    !explain && old.length + dropped.length > 0 && '--explain lists the others, each with its reason.',
+  ];
+  return [
+    `${paint('bold', oneLine(`${feed.place.label} ${feed.name}`.trim()))}  ${paint('gray', errors.length > 0 && figures[0] === '0 new' ? 'failed' : figures.filter(Boolean).join(', '))}`,
+    ...records.flatMap((record) =>
+      JSON.stringify(record, null, 2)
+        .split('\n')
+        .map((line) => `  ${oneLine(line)}`),
+    ),
+    ...entries.map(entryLine),
+    ...(explain ? [...dropped, ...old].map(droppedLine) : []),
+    ...errors.map((error) => `  ${paint('red', `! ${oneLine(error)}`)}`),
+    ...hints.flatMap((hint) => (hint ? `  ${paint('gray', hint)}` : [])),
+    '',
+  ];
+}
+
+/** A count on the terminal's last line, while feeds load. */
+export class Progress {
+  private done = 0;
+
+  constructor(private readonly total: number) {
+    this.draw();
+  }
+
+  advance(): void {
+    this.done++;
+    this.draw();
+  }
+
+  clear(): void {
+    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+  }
+
+  private draw(): void {
+    if (process.stderr.isTTY && this.done < this.total)
+      process.stderr.write(`\rReading feeds: ${this.done} of ${this.total}`);
+  }
+}

@@ -1,0 +1,96 @@
+import { existsSync } from 'node:fs';
+import { type Config, describeFeed, type Feed, lowerAscii } from '../config/config.js';
+import { feedForUrl } from '../config/feeds.js';
+import { loadConfig, parseConfig } from '../config/load.js';
+import { suggestion } from '../config/problems.js';
+import { logProblems } from '../config/reloader.js';
+import { composeMessage } from '../deliver/compose.js';
+import { messageOf, UserError } from '../errors.js';
+import type { FeedReader } from '../poll/feed-reader.js';
+import type { FeedState } from '../poll/feed-state.js';
+import { Novelty } from '../poll/novelty.js';
+import type { Store } from '../store/store.js';
+import type { Context } from './context.js';
+import { withReading } from './looking.js';
+import { type Findings, type PreviewOptions, Progress, show } from './preview-output.js';
+
+const FEEDS_AT_ONCE = 16;
+const LOCATION = /^(?:https?:|file:|\.{0,2}\/)/i;
+
+function chooseFeeds(config: Config, target: string | undefined): Feed[] {
+  const all = [...config.feeds.values()];
+  if (target === undefined) return all.filter(({ settings }) => !settings.hook);
+  const named = all.filter(({ name, place }) =>
+    [name, place.label].some((each) => lowerAscii(each) === lowerAscii(target)),
+  );
+  if (named.length > 0) return named;
+  if (LOCATION.test(target)) return [feedForUrl(target)];
+  throw new UserError(
+    `There is no feed "${target}"${suggestion(
+      target,
+      all.map(({ name }) => name),
+    )}`,
+    2,
+  );
+}
+
+async function examine(
+  feed: Feed,
+  reader: FeedReader,
+  store: Store,
+  { raw }: PreviewOptions,
+): Promise<Findings> {
+  const pages = await reader.read(feed, { freshAfter: Infinity, recordsOnly: raw, withDetails: true });
+  const state = store.state<FeedState>('feed').get(feed.key);
+  const novelty = new Novelty(store, feed, state);
+  const batches = pages.flatMap(({ result }) => result?.batch ?? []);
+  const verdicts = batches.flatMap((batch) => novelty.judge(batch));
+  return {
+    feed,
+    isNewFeed: novelty.isNewFeed,
+    records: pages.flatMap(({ result }) => result?.parsed.records ?? []),
+    entries: verdicts.flatMap(({ candidate, old }) =>
+      old ? [] : { ...candidate, message: composeMessage(feed, candidate) },
+    ),
+    old: verdicts.flatMap(({ candidate: { title, url }, old }) =>
+      old ? { title, url, rule: `old: ${old}` } : [],
+    ),
+    dropped: batches.flatMap(({ dropped }) => dropped),
+    warnings: batches.flatMap(({ warnings }) => warnings),
+    errors: pages.flatMap(({ error, source }) =>
+      error === undefined ? [] : `${messageOf(error)} (${source.shown})`,
+    ),
+  };
+}
+
+export async function preview(
+  { configPath, log, secrets }: Context,
+  target: string | undefined,
+  options: PreviewOptions,
+): Promise<number> {
+  const needsNoFile = target !== undefined && LOCATION.test(target) && !existsSync(configPath);
+  const { config, problems } = await (needsNoFile
+    ? parseConfig('feeds:', configPath, secrets)
+    : loadConfig(configPath, secrets));
+  logProblems(problems, log);
+  const feeds = chooseFeeds(config, target);
+  const progress = new Progress(feeds.length);
+
+  return withReading(config, log, async ({ reader }, store) => {
+    const start = (feed: Feed): Promise<Findings> =>
+      examine(feed, reader, store, options).finally(() => progress.advance());
+    const upcoming = feeds.slice(FEEDS_AT_ONCE).values();
+    const underWay = feeds.slice(0, FEEDS_AT_ONCE).map(start);
+    let status = 0;
+    for (let next; (next = underWay.shift());) {
+      const findings = await next;
+      const { value: following } = upcoming.next();
+      if (following) underWay.push(start(following));
+      progress.clear();
+      for (const warning of findings.warnings) log.warn(`${describeFeed(findings.feed)}: ${warning}`);
+      show(findings, options, config.nick, secrets);
+      if (findings.errors.length > 0) status = 1;
+    }
+    return status;
+  });
+}

@@ -1,0 +1,80 @@
+import { resolve } from 'node:path';
+import { VERSION } from '../about.js';
+import { Bot } from '../bot.js';
+import { systemClock } from '../clock.js';
+import { TERMINAL } from '../config/config.js';
+import { loadConfig } from '../config/load.js';
+import { logProblems } from '../config/reloader.js';
+import { ConfigWatcher } from '../config/watch.js';
+import type { Log } from '../log.js';
+import { type BotView, overviewOf } from '../overview.js';
+import { DATABASE_FILE } from '../store/open.js';
+import { count } from '../wording.js';
+import type { Context } from './context.js';
+
+interface Ending {
+  status: number;
+  reason: string;
+}
+
+export async function run(
+  { configPath, log, secrets }: Context,
+  { once = false }: { once?: boolean },
+): Promise<number> {
+  // The first reason to stop counts; a repeat changes nothing.
+  let quit: (status: number, reason: string) => void = () => undefined;
+  const ending = new Promise<Ending>((end) => (quit = (status, reason) => end({ status, reason })));
+  let bot: Bot | undefined;
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => quit(0, `Stopped by ${signal}`));
+  if (!once) process.on('SIGHUP', () => void bot?.reloader.reload());
+
+  const watcher = new ConfigWatcher(resolve(configPath), systemClock);
+  watcher.markRead();
+  const { config, problems } = await loadConfig(configPath, secrets);
+  logProblems(problems, log);
+  const running = (bot = new Bot(config, { clock: systemClock, log, secrets, watcher, once, quit }));
+  process.on('unhandledRejection', (error) => running.report(error));
+  process.on('uncaughtException', (error) => {
+    running.report(error);
+    quit(1, 'Stopped by an unexpected error');
+  });
+
+  log.info(`feedcrier ${VERSION}: ${count(config.feeds.size, 'feed')}`);
+  if (config.main === TERMINAL && !once)
+    log.info('No host is set, so posts are printed here. Type "help" for commands, "exit" to stop');
+  try {
+    await bot.start();
+  } catch (error) {
+    await bot.stop('Cannot start');
+    throw error;
+  }
+  if (once)
+    void bot
+      .finished()
+      .then(() => quit(summarise(running.view, log), 'Done'))
+      .catch((error: unknown) => {
+        running.report(error);
+        quit(1, 'Stopped by an error');
+      });
+
+  const { status, reason } = await ending;
+  if (!once) log.info(reason);
+  await bot.stop(reason);
+  return status;
+}
+
+/** Says how `run --once` went, and gives its exit status. */
+function summarise(bot: BotView, log: Log): number {
+  const { failing, waiting, feeds } = overviewOf(bot);
+  const { posted } = bot.ledger;
+  for (const group of waiting)
+    log.warn(`${count(group.count, 'line')} for ${group.label} will go out on a later run: ${group.reason}`);
+  if (posted > 0) log.info(`Posted ${count(posted, 'entry', 'entries')}`);
+  else if (waiting.length === 0 && failing.length < feeds.length && !bot.store.fault) {
+    log.info(
+      `Nothing is new: every entry was seen before, as ${DATABASE_FILE} remembers, or is filtered out. \`preview --explain\` lists them`,
+    );
+  }
+  if (failing.length > 0) log.error(`${count(failing.length, 'feed')} could not be read`);
+  return failing.length > 0 || bot.store.fault || waiting.some(({ isTrouble }) => isTrouble) ? 1 : 0;
+}

@@ -1,0 +1,69 @@
+import { describeFeed, targetKey } from '../config/config.js';
+import { addFeeds, namesIn, removeFeed, subscriber } from '../config/edit.js';
+import { readWebUrl } from '../config/values.js';
+import { labelOf } from '../deliver/ledger.js';
+import { messageOf, UserError } from '../errors.js';
+import { ForbiddenAddress } from '../fetch/address-guard.js';
+import { HttpStatusError } from '../fetch/fetcher.js';
+import { discoverFeed } from '../poll/discover.js';
+import { count } from '../wording.js';
+import { type Answer, type Call, findFeed } from './command.js';
+
+const ADD_USAGE = 'Usage: add NAME URL [#channel], with an http:// or https:// URL';
+
+function channelFor({ bot, request }: Call): string {
+  const config = bot.config();
+  const labels = new Set(Array.from(config.feeds.values(), ({ place }) => place.label));
+  const [only] = labels;
+  if (request.channel) return labelOf(request.channel, config);
+  if (only && labels.size === 1) return only;
+  throw new UserError(`Name the channel too. ${ADD_USAGE}`);
+}
+
+/** Worth another try later, unlike an address that is refused or a page that is missing. */
+function mayPass(error: unknown): boolean {
+  const cause = error instanceof Error ? (error.cause ?? error) : error;
+  if (cause instanceof HttpStatusError) return cause.status >= 500;
+  return !(cause instanceof ForbiddenAddress || cause instanceof UserError);
+}
+
+export async function add(call: Call): Promise<Answer> {
+  const { bot, args } = call;
+  const [name = '', address = '', given, ...extra] = args.split(' ');
+  if (!readWebUrl(address) || extra.length > 0) return ADD_USAGE;
+  const channel = given ?? channelFor(call);
+  if (namesIn(bot.config(), channel).includes(name)) return `${channel} has a feed named ${name} already`;
+
+  let url = new URL(address).href;
+  let finding: string;
+  try {
+    const found = await discoverFeed(url, false, bot.reading);
+    [url, finding] = [found.url, `It has ${count(found.entries.length, 'entry', 'entries')}`];
+  } catch (error) {
+    if (!mayPass(error)) return `Not added: ${messageOf(error)}`;
+    finding = `It cannot be read now (${messageOf(error)}); "remove ${name}" takes it out again`;
+  }
+  const twin = subscriber(bot.config(), channel, url);
+  if (twin) return `${describeFeed(twin)} reads that URL already`;
+  await addFeeds(bot.config(), [{ channel, name, url, trusted: false }], bot.secrets);
+  await bot.reload();
+  return `Added ${name} to ${channel}, from ${url}. ${finding}`;
+}
+
+export async function remove(call: Call): Promise<Answer> {
+  const { config, secrets, store, reload } = call.bot;
+  const feed = findFeed(call);
+  await removeFeed(config(), feed, secrets);
+  await reload();
+  const hasBacklog = store.outbox
+    .waitingFeeds()
+    .some((other) => `${targetKey(other)} ${other.name}` === feed.key);
+  return `Removed ${describeFeed(feed)}${hasBacklog ? `. What it has waiting is still posted, unless you "drop ${feed.name}"` : ''}`;
+}
+
+export function quitWith(status: number): (call: Call) => Answer {
+  return ({ bot, request }) => {
+    bot.quit(status, `${status === 0 ? 'Stopped' : 'Restart asked'} by ${request.nick}`);
+    return [];
+  };
+}

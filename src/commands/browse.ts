@@ -1,0 +1,67 @@
+import { type Target, targetKey } from '../config/config.js';
+import { labelOf } from '../deliver/ledger.js';
+import { UserError } from '../errors.js';
+import { count, relative } from '../wording.js';
+import { type Answer, type Call, type Command, findPlace } from './command.js';
+
+const MOST_POSTS = 5;
+const SEARCH_RESULTS = 3;
+
+/**
+ * The channel that a question is about, and the rest of its words. Anyone sees the channel that they ask in.
+ * An operator may name another, and privately sees all.
+ */
+function scopeOf(call: Call): { target?: Target; words: string } {
+  const { role, request, args } = call;
+  const [first = '', ...rest] = args.split(' ');
+  const place = role !== 'anyone' && /[#&]/.test(first) ? findPlace(call, first) : undefined;
+  if (place) return { target: place, words: rest.join(' ') };
+  if (role === 'anyone' && !request.channel) throw new UserError('Ask me that in a channel');
+  return { target: request.channel, words: args };
+}
+
+function posts({ bot }: Call, query: { target?: Target; words?: string; limit: number }): Answer {
+  const found = bot.store.history.find(query);
+  if (found.length === 0) return query.words ? 'No post matches that' : 'Nothing has been posted yet';
+  return found.map((post) => ({
+    spans: [
+      {
+        text: `${query.target ? '' : `${labelOf(post, bot.config())} `}${relative(post.postedAt, bot.clock.now())} [${post.feed}] `,
+      },
+      { text: post.title, role: 'elastic' },
+      ...(post.url ? ([{ text: ' → ' }, { text: post.url, role: 'link' }] as const) : []),
+    ],
+  }));
+}
+
+const usageOf = ({ name, usage }: Command): string => (usage ? `${name} ${usage}` : name);
+
+export function help({ args, allowed }: Call): Answer {
+  const command = allowed.find(({ name }) => name === args.toLowerCase());
+  return command ? `${usageOf(command)}: ${command.help}` : `Commands: ${allowed.map(usageOf).join(', ')}`;
+}
+
+export function feeds(call: Call): Answer {
+  const { target } = scopeOf(call);
+  const byChannel = new Map<string, string[]>();
+  for (const { place, name } of call.bot.config().feeds.values()) {
+    if (target && targetKey(place) !== targetKey(target)) continue;
+    if (!byChannel.get(place.label)?.push(name)) byChannel.set(place.label, [name]);
+  }
+  const lines = [...byChannel].map(
+    ([label, names]) => `${count(names.length, 'feed')} in ${label}: ${names.slice(0, 200).join(', ')}`,
+  );
+  if (lines.length <= MOST_POSTS) return lines.length > 0 ? lines : 'No feeds here';
+  return `"feeds #channel" lists one of: ${[...byChannel].map(([label, names]) => `${label} (${names.length})`).join(', ')}`;
+}
+
+export function last(call: Call): Answer {
+  const { target, words } = scopeOf(call);
+  if (!/^(?:[1-9]\d*)?$/.test(words)) return `Usage: last [N], with N from 1 to ${MOST_POSTS}`;
+  return posts(call, { target, limit: Math.min(Number(words || 1), MOST_POSTS) });
+}
+
+export function search(call: Call): Answer {
+  const { target, words } = scopeOf(call);
+  return words ? posts(call, { target, words, limit: SEARCH_RESULTS }) : 'Usage: search WORDS';
+}

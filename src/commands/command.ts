@@ -1,0 +1,63 @@
+import { type Feed, lowerAscii, type Place, targetKey } from '../config/config.js';
+import { suggestion } from '../config/problems.js';
+import type { CommandRequest, Role } from '../deliver/destination.js';
+import { UserError } from '../errors.js';
+import type { Message } from '../message.js';
+import type { BotView } from '../overview.js';
+import type { Reading } from '../poll/reading.js';
+import { excerpt } from '../wording.js';
+
+export interface Controls extends BotView {
+  reading: Reading;
+  reload(): Promise<string>;
+  quit(status: number, reason: string): void;
+}
+
+export interface Call {
+  bot: Controls;
+  request: CommandRequest;
+  role: Role;
+  /** What follows the command's name. */
+  args: string;
+  /** The commands that this person may run. */
+  allowed: Command[];
+}
+
+export type Answer = string | (string | Message)[];
+
+/** A handler may throw a UserError, whose message is then the answer. */
+export interface Command {
+  name: string;
+  usage?: string;
+  permission: Role;
+  help: string;
+  handler(call: Call): Answer | Promise<Answer>;
+}
+
+export function findPlace({ bot }: Call, label: string): Place | undefined {
+  return [...bot.config().places.values()].find((place) => lowerAscii(place.label) === lowerAscii(label));
+}
+
+/** The feed that `NAME` or `#channel NAME` means. One in the channel that was asked in wins over others. */
+export function findFeed({ bot, request, args }: Call): Feed {
+  if (!args) throw new UserError('Name a feed; "feeds" lists them');
+  const feeds = [...bot.config().feeds.values()];
+  const isHere = ({ place }: Feed): boolean =>
+    request.channel !== undefined && targetKey(place) === targetKey(request.channel);
+  const named = feeds.filter(({ name, place }) =>
+    [name, `${place.label} ${name}`].some((each) => each.toLowerCase() === args.toLowerCase()),
+  );
+  const exact = named.filter(({ name }) => args.endsWith(name));
+  const [feed, other] =
+    [exact.filter(isHere), named.filter(isHere), exact, named].find((found) => found.length > 0) ?? [];
+  if (!feed)
+    throw new UserError(
+      `There is no feed "${excerpt(args, 40)}"${suggestion(
+        args,
+        feeds.map(({ name }) => name),
+      )}`,
+    );
+  if (other)
+    throw new UserError(`Several feeds have that name. Say which, as in "${feed.place.label} ${feed.name}"`);
+  return feed;
+}

@@ -1,0 +1,86 @@
+import { SECOND } from '../clock.js';
+import { TERMINAL } from '../config/config.js';
+import type { CommandRequest, Role } from '../deliver/destination.js';
+import { UserError } from '../errors.js';
+import type { Log } from '../log.js';
+import { type Message, plainMessage } from '../message.js';
+import { RateLimit } from '../rate-limit.js';
+import { collapseSpaces, excerpt, oneLine } from '../wording.js';
+import type { Answer, Command, Controls } from './command.js';
+import { programCommand } from './program.js';
+import { COMMANDS } from './table.js';
+
+const RANKS: Record<Role, number> = { anyone: 0, operator: 1, admin: 2 };
+
+/** Runs what people ask for, if they may. */
+export class Commands {
+  private readonly commandsByHost: RateLimit;
+  /** For all who have no role, together: well under what the default pace carries, so posts keep most turns. */
+  private readonly publicLines: RateLimit;
+  private readonly refusalsLogged: RateLimit;
+
+  constructor(
+    private readonly bot: Controls,
+    private readonly log: Log,
+  ) {
+    this.commandsByHost = new RateLimit(bot.clock, 5, 10 * SECOND);
+    this.publicLines = new RateLimit(bot.clock, 20, 6 * SECOND);
+    this.refusalsLogged = new RateLimit(bot.clock, 20, 10 * SECOND);
+  }
+
+  async handle(request: CommandRequest): Promise<void> {
+    const [word = '', ...words] = collapseSpaces(oneLine(request.text)).split(' ');
+    const all = [
+      ...COMMANDS,
+      ...Array.from(this.bot.config().commands, ([name, settings]) => programCommand(name, settings)),
+    ];
+    const command = all.find(({ name }) => name === word.toLowerCase());
+    // Answering every unknown word would let two bots talk to each other for ever.
+    if (!command)
+      return word && request.destination === TERMINAL
+        ? this.reply(request, 'admin', `No command "${word}"; try "help"`)
+        : undefined;
+
+    const role = await request.role();
+    const mayRun = ({ permission }: Command): boolean => RANKS[role] >= RANKS[permission];
+    const args = words.join(' ');
+    const deed = `"${excerpt(`${command.name} ${args}`.trim(), 200)}" from ${request.sender}`;
+    if (!mayRun(command)) {
+      if (this.refusalsLogged.take()) this.log.warn(`Ignored ${deed}, who is no ${command.permission}`);
+      return role === 'anyone' ? undefined : this.reply(request, role, `Only an admin may ${command.name}`);
+    }
+    // By user and host, because a nick is changed in a moment.
+    if (
+      role === 'anyone' &&
+      !this.commandsByHost.take(`${request.destination} ${request.sender.split('!')[1]}`)
+    )
+      return;
+    this.log[command.permission === 'anyone' ? 'debug' : 'info'](`Command ${deed}`);
+    try {
+      this.reply(
+        request,
+        role,
+        await command.handler({ bot: this.bot, request, role, args, allowed: all.filter(mayRun) }),
+      );
+    } catch (error) {
+      this.reply(request, role, error instanceof UserError ? error.message : 'That failed; the log says why');
+      if (!(error instanceof UserError)) throw error;
+    }
+  }
+
+  private reply({ destination, replyTo, channel, nick }: CommandRequest, role: Role, answer: Answer): void {
+    const lines = [answer]
+      .flat()
+      .map((line): Message => (typeof line === 'string' ? plainMessage(line) : line));
+    if (role === 'anyone' && !this.publicLines.take(destination, lines.length)) return;
+    for (const { spans } of lines) {
+      const hidden = spans.map((span) => ({ ...span, text: this.bot.secrets.hide(span.text) }));
+      const message = { spans: [...(channel ? [{ text: `${nick}: ` }] : []), ...hidden] };
+      this.bot.delivery.reply(destination, {
+        to: replyTo,
+        message,
+        kind: role === 'anyone' ? 'public' : 'privileged',
+      });
+    }
+  }
+}

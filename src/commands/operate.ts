@@ -1,0 +1,94 @@
+import { describeFeed } from '../config/config.js';
+import type { Waiting } from '../deliver/delivery.js';
+import type { Scope } from '../deliver/pauses.js';
+import { overviewOf } from '../overview.js';
+import { count, duration, relative } from '../wording.js';
+import { type Answer, type Call, findFeed, findPlace } from './command.js';
+
+const describeWait = (group: Waiting): string => `${group.count} in ${group.label} (${group.reason})`;
+
+function overallStatus({ bot }: Call): Answer {
+  const { troubles, feeds, failing, connections, waiting, waitingCount } = overviewOf(bot);
+  const verdict = troubles.length > 0 ? `Needs attention: ${troubles.join('; ')}` : 'All is well';
+  const figures = `${count(feeds.length, 'feed')}, ${waitingCount} waiting, ${bot.ledger.posted} posted in ${duration(bot.clock.now() - bot.startedAt)}`;
+  return [
+    `${verdict}. ${figures}${bot.pauses.has('all') ? ', all paused' : ''}. ${connections.map(({ name, text }) => `${name}: ${text}`).join('; ')}`,
+    ...(waiting.length > 0 ? [`Waiting: ${waiting.slice(0, 20).map(describeWait).join('; ')}`] : []),
+    ...(failing.length > 0
+      ? [
+          `Failing: ${failing
+            .slice(0, 50)
+            .map(({ feed }) => describeFeed(feed))
+            .join(', ')}`,
+        ]
+      : []),
+  ];
+}
+
+export function status(call: Call): Answer {
+  if (!call.args) return overallStatus(call);
+  const { clock, poller, store, delivery, pauses } = call.bot;
+  const feed = findFeed(call);
+  const state = poller.states.get(feed.key);
+  const now = clock.now();
+  const feedId = store.seen.feedId(feed);
+  const waiting = feedId === undefined ? [] : delivery.waiting(store.outbox.backlogOf(feedId));
+  const reads = feed.settings.hook
+    ? [`listens at /hooks/${feed.settings.hook.path}`]
+    : [
+        state?.readAt
+          ? `last read ${relative(state.readAt, now)}${state.tally ? ` (${state.tally})` : ''}`
+          : 'not read yet',
+        `next read ${relative(Math.max(state?.due ?? 0, now), now).replace('just ', '')}`,
+      ];
+  const facts = [
+    ...(pauses.has(feed) || pauses.holdsChannel(feed.place) ? ['paused'] : []),
+    ...reads,
+    waiting.map((group) => `${group.count} waiting: ${group.reason}`).join('; ') || 'nothing waiting',
+  ];
+  const error = state?.error
+    ? [`Last error, after ${count(state.failures, 'failure')} in a row: ${state.error}`]
+    : [];
+  return [`${describeFeed(feed)}: ${facts.join('; ')}`, ...error];
+}
+
+export async function read(call: Call): Promise<Answer> {
+  const feed = findFeed(call);
+  if (feed.settings.hook) return `${describeFeed(feed)} is a webhook; there is nothing to read`;
+  const [result] = await call.bot.poller.poll([feed], { force: true });
+  if (result?.error) return `Cannot read ${describeFeed(feed)}: ${result.error}`;
+  return `Read ${describeFeed(feed)}: ${result?.tally ?? '0 new'}`;
+}
+
+function scopeOf(call: Call): [Scope, name: string] {
+  if (!call.args) return ['all', 'all posting'];
+  const scope = findPlace(call, call.args) ?? findFeed(call);
+  return [scope, 'key' in scope ? describeFeed(scope) : scope.label];
+}
+
+export function pause(call: Call): Answer {
+  const [scope, name] = scopeOf(call);
+  call.bot.pauses.pause(scope);
+  return `Paused ${name}. Reading goes on, and new entries wait for "${`resume ${call.args}`.trim()}"`;
+}
+
+export function resume(call: Call): Answer {
+  const { pauses, delivery, config } = call.bot;
+  const [scope, name] = scopeOf(call);
+  pauses.resume(scope, config());
+  delivery.rescan();
+  const isStillHeld = scope !== 'all' && pauses.holdsChannel('key' in scope ? scope.place : scope);
+  return `Resumed ${name}${isStillHeld ? ', but a wider pause still holds; "resume" lifts all' : ''}`;
+}
+
+export function drop(call: Call): Answer {
+  const { store, config } = call.bot;
+  // A feed that was removed from the config may still have a backlog.
+  const isOrphan = (name: string): boolean =>
+    name === call.args && ![...config().feeds.values()].some((feed) => feed.name === name);
+  const orphan = store.outbox.waitingFeeds().find(({ name }) => isOrphan(name));
+  const feed = orphan ? undefined : findFeed(call);
+  const feedId = feed ? store.seen.feedId(feed) : orphan?.id;
+  const dropped = feedId === undefined ? 0 : store.durably(() => store.outbox.drop(feedId));
+  return `Dropped ${count(dropped, 'waiting entry', 'waiting entries')} of ${feed ? describeFeed(feed) : call.args}`;
+}

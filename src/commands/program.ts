@@ -1,0 +1,59 @@
+import { stripVTControlCharacters } from 'node:util';
+import { decodeText } from '../charset.js';
+import type { CommandSettings } from '../config/schema.js';
+import { labelOf } from '../deliver/ledger.js';
+import { messageOf } from '../errors.js';
+import { runProgram } from '../program.js';
+import { count } from '../wording.js';
+import type { Answer, Call, Command } from './command.js';
+
+const MOST_LINES = 4;
+const MOST_AT_ONCE = 4;
+const MOST_OUTPUT = 2 ** 20;
+
+let running = 0;
+
+async function run({ run: template, env }: CommandSettings, { bot, request, args }: Call): Promise<Answer> {
+  const config = bot.config();
+  const values = new Map([
+    ['{args}', args],
+    ['{nick}', request.nick],
+    ['{channel}', request.channel ? labelOf(request.channel, config) : ''],
+  ]);
+  // Checked for each word, in case the program splits its argument again.
+  if (template.some((part) => /(?:^|\s)-|^\+/.test(values.get(part) ?? '')))
+    return 'No argument may start with - or +';
+  if (running >= MOST_AT_ONCE) return 'Too many programs are running; try again in a moment';
+  const command = template.flatMap((part) => (part === '{args}' && !args ? [] : (values.get(part) ?? part)));
+  running++;
+  try {
+    const limits = { time: config.limits.parse.time, size: Math.min(config.limits.size, MOST_OUTPUT) };
+    const output = await runProgram({
+      command,
+      env,
+      folder: config.folder,
+      limits,
+      signal: bot.reading.fetcher.signal,
+    });
+    const lines = stripVTControlCharacters(decodeText(output))
+      .split(/[\r\n]+/)
+      .filter((line) => line.trim());
+    if (lines.length <= MOST_LINES) return lines.length > 0 ? lines : 'Done, with no output';
+    return [...lines.slice(0, MOST_LINES - 1), `(and ${count(lines.length - MOST_LINES + 1, 'more line')})`];
+  } catch (error) {
+    return messageOf(error);
+  } finally {
+    running--;
+  }
+}
+
+/** A command from the config's `commands`. */
+export function programCommand(name: string, settings: CommandSettings): Command {
+  return {
+    name,
+    usage: settings.run.includes('{args}') ? '[TEXT]' : undefined,
+    permission: settings.who,
+    help: settings.help ?? 'runs a program',
+    handler: (call) => run(settings, call),
+  };
+}

@@ -1,0 +1,49 @@
+import type { BUILT_IN_COMMANDS } from '../config/programs.js';
+import { add, quitWith, remove } from './administer.js';
+import { feeds, help, last, search } from './browse.js';
+import type { Command } from './command.js';
+import { drop, pause, read, resume, status } from './operate.js';
+
+const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number], Omit<Command, 'name'>> = {
+  help: {
+    usage: '[COMMAND]',
+    permission: 'anyone',
+    help: 'lists the commands, or explains one',
+    handler: help,
+  },
+  feeds: { permission: 'anyone', help: "lists this channel's feeds", handler: feeds },
+  last: { usage: '[N]', permission: 'anyone', help: 'repeats the latest posts', handler: last },
+  search: { usage: 'WORDS', permission: 'anyone', help: 'finds earlier posts', handler: search },
+  status: {
+    usage: '[FEED]',
+    permission: 'operator',
+    help: 'says what waits, what fails, and why',
+    handler: status,
+  },
+  read: { usage: 'FEED', permission: 'operator', help: 'reads a feed now, past the cache', handler: read },
+  pause: {
+    usage: '[FEED or #channel]',
+    permission: 'operator',
+    help: 'holds posts back; reading goes on',
+    handler: pause,
+  },
+  resume: {
+    usage: '[FEED or #channel]',
+    permission: 'operator',
+    help: 'ends a pause, and retries refused lines',
+    handler: resume,
+  },
+  drop: { usage: 'FEED', permission: 'operator', help: "empties a feed's backlog", handler: drop },
+  add: { usage: 'NAME URL [#channel]', permission: 'admin', help: 'adds a feed to the config', handler: add },
+  remove: { usage: 'NAME', permission: 'admin', help: 'removes a feed from the config', handler: remove },
+  reload: { permission: 'admin', help: 'loads the config again', handler: ({ bot }) => bot.reload() },
+  exit: { permission: 'admin', help: 'stops the bot with status 0', handler: quitWith(0) },
+  quit: { permission: 'admin', help: 'the same as exit', handler: quitWith(0) },
+  fail: {
+    permission: 'admin',
+    help: 'stops the bot with status 1, so that it is restarted',
+    handler: quitWith(1),
+  },
+};
+
+export const COMMANDS: Command[] = Object.entries(TABLE).map(([name, command]) => ({ name, ...command }));

@@ -1,0 +1,68 @@
+import type { Clock } from './clock.js';
+import type { Config, Feed } from './config/config.js';
+import type { Delivery, Waiting } from './deliver/delivery.js';
+import type { Ledger } from './deliver/ledger.js';
+import type { Pauses } from './deliver/pauses.js';
+import type { FeedState } from './poll/feed-state.js';
+import type { Poller } from './poll/poller.js';
+import type { Secrets } from './secrets.js';
+import type { Store } from './store/store.js';
+import { count } from './wording.js';
+
+/** The parts of the running bot that commands and pages look at. */
+export interface BotView {
+  clock: Clock;
+  config: () => Config;
+  secrets: Secrets;
+  store: Store;
+  poller: Poller;
+  delivery: Delivery;
+  ledger: Ledger;
+  pauses: Pauses;
+  startedAt: number;
+}
+
+export interface FeedStatus {
+  feed: Feed;
+  state?: FeedState;
+  isFailing: boolean;
+}
+
+export interface Overview {
+  connections: ReturnType<Delivery['connections']>;
+  waiting: Waiting[];
+  waitingCount: number;
+  /** Failing feeds first. */
+  feeds: FeedStatus[];
+  failing: FeedStatus[];
+  /** Empty when all is well. */
+  troubles: string[];
+}
+
+export function overviewOf({ config, store, poller, delivery }: BotView): Overview {
+  const all = Array.from(config().feeds.values(), (feed): FeedStatus => {
+    const state = poller.states.get(feed.key);
+    return { feed, state, isFailing: Boolean(state?.failures) };
+  });
+  const failing = all.filter(({ isFailing }) => isFailing);
+  const connections = delivery.connections();
+  const waiting = delivery
+    .waiting()
+    .sort((a, b) => Number(b.isTrouble) - Number(a.isTrouble) || b.count - a.count);
+  const stuck = new Set(waiting.filter(({ isTrouble }) => isTrouble).map(({ label }) => label));
+  const troubles = [
+    ...(store.fault ? [store.fault] : []),
+    ...connections.filter(({ up }) => !up).map(({ name }) => `${name} is down`),
+    ...(stuck.size > 0 ? [`${count(stuck.size, 'channel is', 'channels are')} held up`] : []),
+    ...(failing.length > 0 ? [`${count(failing.length, 'feed is', 'feeds are')} failing`] : []),
+  ];
+  const waitingCount = waiting.reduce((sum, group) => sum + group.count, 0);
+  return {
+    connections,
+    waiting,
+    waitingCount,
+    feeds: [...failing, ...all.filter(({ isFailing }) => !isFailing)],
+    failing,
+    troubles,
+  };
+}

@@ -1,0 +1,26 @@
+import { escapeMarkup } from '../parse/markup.js';
+import type { Secrets } from '../secrets.js';
+import { oneLine } from '../wording.js';
+
+/** Markup that we wrote. Anything else that goes into a page is text. */
+export class Markup {
+  constructor(readonly source: string) {}
+}
+
+export type Content = Markup | string | number | false | undefined | Content[];
+export type Tag = (strings: TemplateStringsArray, ...values: Content[]) => Markup;
+
+/** A template tag for HTML and XML that escapes each value, and hides the secrets in it. */
+export function markupTag(secrets: Secrets): Tag {
+  const render = (value: Content): string => {
+    if (value instanceof Markup) return value.source;
+    if (Array.isArray(value)) return value.map(render).join('');
+    if (value === false || value === undefined) return '';
+    return escapeMarkup(oneLine(secrets.hide(String(value))).replace(/[\ufffe\uffff]/g, '')).replaceAll(
+      '"',
+      '&quot;',
+    );
+  };
+  return (strings, ...values) =>
+    new Markup(strings.map((text, index) => text + render(values[index])).join(''));
+}

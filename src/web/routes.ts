@@ -1,0 +1,72 @@
+import { createHmac } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import { unescape } from 'node:querystring';
+import { isLoopback } from '../links.js';
+import type { BotView } from '../overview.js';
+import { channelFeed } from './atom.js';
+import type { Hooks } from './hooks.js';
+import { isSameSecret, tokenIn } from './proof.js';
+import { type Reply, textReply } from './reply.js';
+import { StatusPage } from './status-page.js';
+
+const COOKIE = 'feedcrier';
+
+/** A cookie stands in for a token that came in a link, without being the token. */
+const cookieFor = (token: string): string => createHmac('sha256', token).update(COOKIE).digest('hex');
+
+function refusal({ headers }: IncomingMessage, url: URL, bot: BotView): Reply | undefined {
+  const { listen, token } = bot.config().settings.http ?? {};
+  if (token) {
+    const cookie = new RegExp(`(?:^|; )${COOKIE}=(\\w+)`).exec(headers.cookie ?? '')?.[1];
+    const isKnown = [tokenIn(headers), url.searchParams.get('token')].some((given) =>
+      isSameSecret(given, token),
+    );
+    if (isKnown || isSameSecret(cookie, cookieFor(token))) return undefined;
+    return textReply(401, 'Give http.token as the password, as a bearer token or as ?token=', {
+      'www-authenticate': 'Basic realm="feedcrier"',
+    });
+  }
+  if (!isLoopback(listen?.host ?? ''))
+    return textReply(403, 'On this address, the pages need http.token in the config');
+  // Another site could point its own name at 127.0.0.1, and read the pages through a visitor's browser.
+  const isLocalName = isLoopback(headers.host?.replace(/:\d+$/, '') ?? '');
+  return isLocalName ? undefined : textReply(403, 'Open this page as localhost, or set http.token');
+}
+
+function health({ store, delivery }: BotView): Reply {
+  if (store.fault) return textReply(503, 'the database cannot be written');
+  return delivery.isCutOff() ? textReply(503, 'not connected') : textReply(200, 'ok');
+}
+
+async function page(url: URL, bot: BotView): Promise<Reply> {
+  if (url.pathname === '/')
+    return {
+      status: 200,
+      type: 'text/html; charset=utf-8',
+      body: new StatusPage(bot, url.searchParams).render(),
+    };
+  if (url.pathname === '/metrics') return (await import('./metrics.js')).metrics(bot);
+  const channel = /^\/feeds\/(.+)\.atom$/.exec(url.pathname)?.[1];
+  return channel ? channelFeed(bot, unescape(channel)) : textReply(404, 'There is no such page');
+}
+
+export async function route(request: IncomingMessage, bot: BotView, hooks: Hooks): Promise<Reply> {
+  const address = `http://localhost${request.url}`;
+  if (!request.url?.startsWith('/') || !URL.canParse(address)) return textReply(400, 'That is no path');
+  const url = new URL(address);
+  if (url.pathname.startsWith('/hooks/')) return hooks.receive(url.pathname.slice('/hooks/'.length), request);
+  if (request.method !== 'GET' && request.method !== 'HEAD')
+    return textReply(405, 'The pages are read-only', { allow: 'GET, HEAD' });
+  if (url.pathname === '/healthz') return health(bot);
+  const refused = refusal(request, url, bot);
+  if (refused) return refused;
+  const reply = await page(url, bot);
+  const token = bot.config().settings.http?.token;
+  const remembers = token && url.searchParams.has('token');
+  return remembers
+    ? {
+        ...reply,
+        headers: { 'set-cookie': `${COOKIE}=${cookieFor(token)}; Path=/; HttpOnly; SameSite=Strict` },
+      }
+    : reply;
+}
