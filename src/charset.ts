@@ -21,7 +21,8 @@ export function decodeText(data: Uint8Array, contentType?: string): string {
   // Other charsets are almost never valid UTF-8 by chance.
   if (isUtf8(bytes)) return bytes.toString('utf8').replace(/^\ufeff/, '');
 
-  const sample = bytes.toString('latin1', 0, SAMPLE_BYTES * 16);
+  // A document may be cut off in the middle of a character.
+  const sample = bytes.toString('latin1', 0, SAMPLE_BYTES * 16).replace(/[\xc2-\xf4][\x80-\xbf]{0,2}$/, '');
   if (sample.startsWith('\xef\xbb\xbf') || isMostlyUtf8(sample)) return decodeMixed(bytes);
   const looksLatin = hasLoneHighBytes(sample);
   for (const label of labels(sample, contentType)) {

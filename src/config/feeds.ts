@@ -68,7 +68,14 @@ export function buildFeed(name: string, place: Place, raw: Mapping, context: Fee
     shorten: settings.shorten ?? !settings.hook,
     tls: readTlsFiles(settings, context),
     settings,
-    fingerprint: digestOf(JSON.stringify([raw, reader.format === 'parser' && reader.rules.revision])),
+    fingerprint: digestOf(
+      JSON.stringify([
+        Object.keys(raw)
+          .sort()
+          .map((key) => [key, raw[key]]),
+        reader.format === 'parser' && reader.rules.revision,
+      ]),
+    ),
   };
 }
 

@@ -53,7 +53,7 @@ export function addToMap(text: string, path: string[], entries: Map<string, unkn
   let map = rootOf(text);
   let step = 2;
   const insertBlock = (source: string, after: number, column: number, keys: string[]): string => {
-    const block = stringify(wrap(keys), { indent: step, lineWidth: 0, version: '1.1' }).replace(
+    const block = stringify(wrap(keys), { indent: step, lineWidth: 0, compat: 'yaml-1.1' }).replace(
       /^(?=.)/gm,
       ' '.repeat(column),
     );

@@ -34,8 +34,8 @@ export function markupToText(markup: string): string {
   const text = visible.replace(TAG, (tag, _end: string, spelled: string | undefined, rest: string) => {
     if (!spelled) return '';
     const name = spelled.toLowerCase();
-    const isBare = rest.trim() === '' && (spelled === name || name.length > 1);
-    const isMarkup = closed.has(name) || /=|\/$/.test(rest) || (isBare && COMMON_TAGS.has(name));
+    const looksUsual = /^(?:$|\s+[\w-]+=)/.test(rest) && (spelled === name || name.length > 1);
+    const isMarkup = closed.has(name) || /=\s*["']|\/$/.test(rest) || (looksUsual && COMMON_TAGS.has(name));
     if (!isMarkup) return tag;
     return BLOCK_TAGS.has(name) ? ' ' : '';
   });

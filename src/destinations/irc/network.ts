@@ -20,7 +20,7 @@ import { Session } from './session.js';
 import { openSocket, type Server } from './socket.js';
 import { Speaker } from './speaker.js';
 
-const CONNECT_TIME = 15 * SECOND;
+const CONNECT_TIME = 10 * SECOND;
 /** A connection that delivered a line or lasted this long was sound, so the next failure starts the back-off anew. */
 const STABLE_AFTER = 30 * SECOND;
 const OUTAGE_BEFORE_ALERT = 10 * MINUTE;

@@ -3,12 +3,13 @@ import type { Socket } from 'node:net';
 import { Client, type IrcMessage } from 'irc-framework';
 import { type Clock, SECOND, Timer } from '../../clock.js';
 import type { Login } from '../../config/config.js';
-import { messageOf } from '../../errors.js';
+import { codeOf, messageOf } from '../../errors.js';
 import { type Taps, transportOver } from './transport.js';
 
 const QUIET_BEFORE_PING = 30 * SECOND;
 const ANSWER_TIME = 25 * SECOND;
 const LONGEST_HOST = 63;
+const CLOSED = 'the server closed the connection';
 
 export interface SessionParts {
   clock: Clock;
@@ -49,8 +50,10 @@ export class Session extends EventEmitter<Events> {
     this.user = `~${login.username}`;
     this.paceTimer = this.timer();
     this.quietTimer = this.timer();
-    socket.on('error', (error) => this.close(messageOf(error)));
-    socket.on('close', () => this.close('the server closed the connection'));
+    socket.on('error', (error) =>
+      this.close(/ECONNRESET|EPIPE/.test(codeOf(error)) ? CLOSED : messageOf(error)),
+    );
+    socket.on('close', () => this.close(CLOSED));
     this.client.connection.on('message', (message) => this.receive(message));
   }
 

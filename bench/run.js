@@ -1,0 +1,44 @@
+// npm run bench [-- NAME ...]. Needs Linux, and Debian's inspircd, ngircd, limnoria and python3-feedparser.
+import { cpus, totalmem } from 'node:os';
+import { findProgram } from '../test/support/irc-lab.js';
+import { World } from '../test/support/world.js';
+import { chaos } from './chaos.js';
+import { atRest, tenThousand, thousand } from './polling.js';
+import { largeFeeds, soak, webhook } from './service.js';
+import { largeDatabase, oldDatabase } from './storage.js';
+
+const BENCHMARKS = {
+  thousand,
+  tenThousand,
+  atRest,
+  largeDatabase,
+  oldDatabase,
+  largeFeeds,
+  webhook,
+  soak,
+  chaos,
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+if (!names.every((name) => name in BENCHMARKS)) {
+  console.error(`The benchmarks are: ${Object.keys(BENCHMARKS).join(', ')}`);
+  process.exit(2);
+}
+if (!['inspircd', 'ngircd', 'supybot'].every(findProgram)) {
+  console.error('First: sudo apt install inspircd ngircd openssl limnoria python3-feedparser');
+  process.exit(1);
+}
+
+console.log(
+  `Node.js ${process.version}, ${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`,
+);
+for (const name of names) {
+  const worlds = [];
+  const newWorld = () => worlds[worlds.push(new World()) - 1];
+  console.log(`\n${name}`);
+  try {
+    await BENCHMARKS[name](newWorld(), newWorld);
+  } finally {
+    for (const world of worlds) await world.close();
+  }
+}

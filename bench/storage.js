@@ -1,0 +1,115 @@
+import { randomInt } from 'node:crypto';
+import Database from 'better-sqlite3';
+import { systemClock } from '../dist/clock.js';
+import { loadConfig } from '../dist/config/load.js';
+import { Delivery } from '../dist/deliver/delivery.js';
+import { Ledger } from '../dist/deliver/ledger.js';
+import { Pauses } from '../dist/deliver/pauses.js';
+import { Intake } from '../dist/poll/intake.js';
+import { Poller } from '../dist/poll/poller.js';
+import { Reading } from '../dist/poll/reading.js';
+import { Secrets } from '../dist/secrets.js';
+import { Store } from '../dist/store/store.js';
+import { range, stories } from '../test/support/documents.js';
+import { feedText } from './feed-text.js';
+import { median, report, verdict } from './measure.js';
+
+const FEEDS = 500;
+const log = { debug() {}, info() {}, warn: console.error, error: console.error };
+
+function fill(path) {
+  const database = new Database(path);
+  const series = (count) =>
+    `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})`;
+  database.exec(
+    `${series(5_000_000)} INSERT OR IGNORE INTO seen SELECT 1 + i * ${FEEDS} / 5000001, abs(random()) >> 11, 0 FROM n`,
+  );
+  database.exec(`${series(100_000 / FEEDS)} INSERT INTO outbox (destination, channel, kind, level, idle, hold, feed, tag, queued_at, body)
+    SELECT destination, channel, kind, level, idle, hold, feed, tag, queued_at, body FROM n, outbox`);
+  database.close();
+}
+
+/** The real poller and dispatcher in this process, so that single steps can be timed. */
+async function costs(world, isFull) {
+  const channel = (c) => [
+    `#c${c}`,
+    Object.fromEntries(range(1, FEEDS / 20).map((n) => [`Feed${n}`, { url: `./${c}-${n}`, new: 1 }])),
+  ];
+  const secrets = new Secrets();
+  const { config } = await loadConfig(
+    world.config({ feeds: Object.fromEntries(range(1, 20).map(channel)) }),
+    secrets,
+  );
+  const store = Store.open(world.folder, systemClock, log);
+  const parts = {
+    clock: systemClock,
+    config: () => config,
+    log,
+    secrets,
+    store,
+    pauses: new Pauses(store),
+    onError: console.error,
+  };
+  const reading = new Reading(systemClock, parts.config, store);
+  const poller = new Poller({ ...parts, reader: reading.reader, intake: new Intake(parts) });
+  const pollAll = async (edition) => {
+    const times = [];
+    for (const feed of config.feeds.values()) {
+      world.write(feed.sources[0].shown, feedText(feed.name, 50, edition));
+      const start = performance.now();
+      await poller.poll([feed]);
+      times.push(performance.now() - start);
+    }
+    return median(times);
+  };
+  await pollAll(0);
+  if (isFull) fill(world.path('feedcrier.db'));
+  const poll = await pollAll(3);
+  reading.stop();
+
+  // From the moment that one line is recorded to the moment that the next is handed over.
+  const choices = [];
+  let recordedAt = performance.now();
+  const ledger = new Ledger({ ...parts, onPosted: () => (recordedAt = performance.now()) });
+  const delivery = new Delivery({ ...parts, ledger });
+  await new Promise((done) => {
+    const send = async () => {
+      if (choices.push(performance.now() - recordedAt) === 1500) done();
+      return { status: 'sent' };
+    };
+    void delivery.apply([
+      { id: 'terminal', signature: '', create: () => ({ send, readyAt: () => 0, obstacle() {} }) },
+    ]);
+  });
+  await delivery.stop('');
+  store.close();
+  return [poll, median(choices)];
+}
+
+export async function largeDatabase(world, newWorld) {
+  await costs(newWorld(), false);
+  const [empty, full] = [await costs(newWorld(), false), await costs(world, true)];
+  for (const [index, name] of ['A poll with three new entries', 'The choice of the next line'].entries()) {
+    const ratio = full[index] / empty[index];
+    report(`${name}, nearly empty`, empty[index], 'ms');
+    report(
+      `${name}, full`,
+      full[index],
+      'ms',
+      verdict(ratio <= 2, `${ratio.toFixed(2)} times as long, of 2 allowed`),
+    );
+  }
+}
+
+export async function oldDatabase(world) {
+  const database = new Database(world.path('posts.v2.db'));
+  database.exec('CREATE TABLE post (channel BIGINT, feed BIGINT, url BIGINT)');
+  const insert = database.prepare('INSERT INTO post VALUES (?, ?, random())');
+  database.transaction(() => range(1, 1_000_000).forEach(() => insert.run(randomInt(10), randomInt(100))))();
+  database.close();
+  world.config({ feeds: { '#news': { Feed: { url: world.write('feed', stories([1])) } } } });
+  const start = performance.now();
+  const { log: said } = await world.once();
+  if (!said.includes('Imported 100%')) throw new Error(said);
+  report('First start, with a million rows to import', (performance.now() - start) / 1000, 's');
+}

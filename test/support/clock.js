@@ -1,0 +1,32 @@
+const settle = async () => {
+  for (let round = 0; round < 30; round++) await new Promise((resolve) => setImmediate(resolve));
+};
+
+/** A clock that moves only when a test says so. */
+export class DrivenClock {
+  time = Date.UTC(2030, 0, 1);
+  timers = new Set();
+
+  now() {
+    return this.time;
+  }
+
+  after(delay, action) {
+    const timer = { at: this.time + Math.max(delay, 0), action };
+    this.timers.add(timer);
+    return () => this.timers.delete(timer);
+  }
+
+  async advance(by) {
+    const end = this.time + by;
+    for (;;) {
+      await settle();
+      const [next] = [...this.timers].filter(({ at }) => at <= end).sort((a, b) => a.at - b.at);
+      if (!next) break;
+      this.time = next.at;
+      this.timers.delete(next);
+      next.action();
+    }
+    this.time = end;
+  }
+}

@@ -1,0 +1,186 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import { A, B, C, D, item, range, rss, SITE, stories } from './support/documents.js';
+import { test } from './support/test.js';
+
+const entry = (title, link, guid) => item(title, link, { guid });
+const [ONE, TWO, THREE] = [entry('One', A, '1'), entry('Two', B, '2'), entry('Three', C, '3')];
+const aged = (title, link, daysOld) => item(title, link, { daysOld });
+const links = (numbers, site = SITE) => numbers.map((number) => `${site}/${number}`);
+const builds = (numbers) => rss(...numbers.map((number) => item('Build passed', `${SITE}/${number}`)));
+
+// For each feed: its settings, then each poll's document with the links that it must post.
+const HISTORIES = {
+  grows: [{}, [rss(ONE), [A]], [rss(TWO, ONE), [B]], [rss(TWO, ONE), []]],
+  'moves-to-https': [
+    {},
+    [rss(item('One', 'http://www.example.org/a')), ['http://www.example.org/a']],
+    [rss(item('One', A)), []],
+  ],
+  'tracking-changes': [
+    {},
+    [rss(item('One', `${A}?utm_source=x`)), [`${A}?utm_source=x`]],
+    [rss(item('One', `${A}?utm_source=y`)), []],
+  ],
+  'query-matters': [
+    {},
+    [rss(item('One', `${A}?id=1`)), [`${A}?id=1`]],
+    [rss(item('Two', `${A}?id=2`)), [`${A}?id=2`]],
+  ],
+  'slug-edited': [
+    {},
+    [rss(ONE, TWO, THREE), [A, B, C]],
+    [rss(entry('One, corrected', D, '1'), TWO, THREE), []],
+  ],
+  'one-id-for-all': [
+    {},
+    [rss(entry('One', A, 'x'), entry('Two', B, 'x')), [A, B]],
+    [rss(entry('Three', C, 'x'), entry('One', A, 'x')), [C]],
+  ],
+  'ids-are-positions': [
+    {},
+    [rss(ONE, TWO), [A, B]],
+    [rss(entry('Three', C, '1'), entry('One', A, '2')), [C]],
+  ],
+  'positions-turn-over': [
+    {},
+    [rss(ONE, TWO), [A, B]],
+    [rss(entry('Three', C, '1'), entry('Four', D, '2')), [C, D]],
+  ],
+  'ids-regenerated': [{}, [rss(ONE, TWO), [A, B]], [rss(entry('One', A, '8'), entry('Two', B, '9')), []]],
+  'same-title-again': [
+    {},
+    [rss(entry('Weekly', A, A)), [A]],
+    [rss(entry('Weekly', B, B), entry('Weekly', A, A)), [B]],
+  ],
+  'same-title-always': [
+    {},
+    [builds(range(1, 6)), links(range(1, 6))],
+    [builds(range(7, 12)), links(range(7, 12))],
+  ],
+  'link-is-home-page': [
+    {},
+    [rss(entry('One', SITE, A), entry('Two', SITE, B)), [A, B]],
+    [rss(entry('Three', SITE, C), entry('One', SITE, A)), [C]],
+    [rss(entry('Four', SITE, D)), [D]],
+  ],
+  'home-page-and-no-ids': [
+    {},
+    [rss(item('One', SITE)), [SITE]],
+    [rss(item('Two', SITE), item('One', SITE)), [SITE]],
+    [rss(item('Two', SITE)), []],
+  ],
+  outage: [
+    {},
+    [rss(ONE, TWO), [A, B]],
+    ['<html>502</html>', []],
+    [rss(), []],
+    [rss(ONE), []],
+    [rss(THREE, ONE, TWO), [C]],
+  ],
+  'site-moves': [
+    {},
+    [stories(range(0, 11)), links(range(0, 11))],
+    [stories([99, ...range(0, 11)], 'https://example.net'), ['https://example.net/99']],
+  ],
+  'link-is-rewritten': [
+    { format: { re: { title: '(?P<ver>v\\d)' }, str: { url: '{url}{ver}' } } },
+    [rss(entry('One v1', A, '1'), entry('Two v1', B, '2')), [`${A}v1`, `${B}v1`]],
+    [rss(entry('One v2', A, '1'), entry('Two v1', B, '2')), [`${A}v2`]],
+  ],
+  'identity-link': [{ identity: 'link' }, [rss(ONE, TWO), [A, B]], [rss(entry('One', D, '1'), TWO), [D]]],
+  'identity-id': [
+    { identity: 'id' },
+    [rss(ONE), [A]],
+    [rss(entry('One', A, '9')), [A]],
+    [rss(entry('One', D, '9')), []],
+  ],
+  'twice-in-the-feed': [{}, [rss(ONE, ONE), [A]]],
+  'new-none': [{ new: 'none' }, [rss(ONE), []], [rss(TWO, ONE), [B]]],
+  'new-none-and-empty-at-first': [{ new: 'none' }, [rss(), []], [rss(ONE), [A]]],
+  'new-some': [
+    { new: 'some' },
+    [stories(range(1, 5)), links([1, 2, 3])],
+    [stories(range(1, 10)), links(range(6, 10))],
+  ],
+  'new-takes-the-newest': [{ new: 1 }, [rss(aged('One', A, 9), aged('Two', B, 1), aged('Three', C, 5)), [B]]],
+  'old-entry-slides-in': [
+    { max_age: '30d' },
+    [rss(aged('One', A, 1)), [A]],
+    [rss(item('Undated', C), aged('One', A, 1), aged('Two', B, 400)), [C]],
+  ],
+};
+
+const posted = (lines, name) =>
+  lines.filter((line) => line.startsWith(`#news [${name}]`)).map((line) => line.split(' ').at(-1));
+
+test('each series of polls posts what is new, and nothing else', async ({ world }) => {
+  const histories = Object.entries(HISTORIES);
+  world.config({
+    feeds: {
+      '#news': Object.fromEntries(
+        histories.map(([name, [settings]]) => [name, { url: `./${name}`, new: 'all', ...settings }]),
+      ),
+    },
+  });
+  for (const poll of range(1, 5)) {
+    for (const [name, history] of histories) if (history[poll]) world.write(name, history[poll][0]);
+    const { lines } = await world.once();
+    const byFeed = (value) =>
+      Object.fromEntries(histories.map(([name, history]) => [name, value(name, history)]));
+    expect(
+      byFeed((name) => posted(lines, name)),
+      `poll ${poll}`,
+    ).toEqual(byFeed((_name, history) => history[poll]?.[1] ?? []));
+  }
+});
+
+test('dedup: channel skips what another feed had in that channel only', async ({ world }) => {
+  const url = world.write('feed', rss(ONE));
+  world.config({
+    feeds: {
+      '#news': { First: { url }, Second: { url, dedup: 'channel' }, Third: { url } },
+      '#other': { Second: { url, dedup: 'channel' } },
+    },
+  });
+  const { lines } = await world.once();
+  expect(lines.map((line) => line.split(' One')[0]).sort()).toEqual([
+    '#news [First]',
+    '#news [Third]',
+    '#other [Second]',
+  ]);
+});
+
+test('`new` still applies to a URL that was down on the first read', async ({ world }) => {
+  world.config({ feeds: { '#news': { Feed: { url: [world.write('up', rss(ONE)), './down'], new: 1 } } } });
+  await world.once();
+  world.write('down', stories(range(1, 9)));
+  world.write('up', rss(TWO, THREE, ONE));
+  expect(posted((await world.once()).lines, 'Feed')).toEqual([B, C, `${SITE}/1`]);
+});
+
+test('a changed filter looks again at unchanged content', async ({ world }) => {
+  const url = world.write('feed', rss(ONE, TWO));
+  world.config({ feeds: { '#news': { Feed: { url, blacklist: { title: 'Two' } } } } });
+  await world.once();
+  world.config({ feeds: { '#news': { Feed: { url } } } });
+  expect(posted((await world.once()).lines, 'Feed')).toEqual([B]);
+});
+
+test('preview --explain says why, and writes nothing', async ({ world }) => {
+  world.config({
+    feeds: { '#news': { Feed: { url: world.write('feed', rss(ONE, TWO)), blacklist: { title: '^Ad' } } } },
+  });
+  await world.once();
+  world.write('feed', rss(entry('Ad', `${SITE}/ad`, '5'), entry('One', D, '1'), TWO, THREE));
+  const snapshot = () =>
+    readdirSync(world.folder).map((name) => [name, readFileSync(world.path(name), 'base64')]);
+  const before = snapshot();
+  expect((await world.preview('--explain')).map(({ title, dropped }) => [title, dropped])).toEqual([
+    ['Three', undefined],
+    ['Ad', 'blacklist.title: ^Ad'],
+    ['One', 'old: its id was seen'],
+    ['Two', 'old: its link was seen'],
+  ]);
+  expect(snapshot()).toEqual(before);
+});
