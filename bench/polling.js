@@ -83,9 +83,9 @@ async function limnoria(world, feeds) {
   const child = spawn('supybot', ['--allow-root', 'limnoria.conf'], { cwd: world.folder, stdio: 'ignore' });
   world.cleanups.push(() => child.kill('SIGKILL'));
   await watcher.sees(/limnoria\S+ JOIN/);
-  // It polls the feeds that are due whenever an IRC line arrives.
+  // It polls the feeds that are due whenever an IRC line arrives, but not in its first ten seconds.
   const result = await threeRounds(server, feeds, child.pid, async (round) => {
-    await pause((round === 0 ? 2 : waitPeriod + 1) * 1000);
+    await pause((round === 0 ? 11 : waitPeriod + 1) * 1000);
     await watcher.do('PRIVMSG #news :tick');
   });
   child.kill('SIGKILL');
