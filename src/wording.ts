@@ -16,7 +16,7 @@ export function duration(milliseconds: number): string {
 
 /** "5m ago" or "in 5m". */
 export function relative(time: number, now: number): string {
-  if (Math.abs(time - now) < SECOND) return 'just now';
+  if (Math.abs(time - now) < SECOND) return time < now ? 'just now' : 'now';
   return time < now ? `${duration(now - time)} ago` : `in ${duration(time - now)}`;
 }
 

@@ -9,7 +9,7 @@ import { reconnectDelay } from '../src/destinations/irc/network.js';
 import { Manners } from '../src/fetch/manners.js';
 import { Response } from '../src/fetch/response.js';
 import { plainMessage, textOf } from '../src/message.js';
-import { nextDelay } from '../src/poll/feed-state.js';
+import { nextDue } from '../src/poll/feed-state.js';
 import { assessHealth } from '../src/poll/health.js';
 import { Scheduler } from '../src/poll/scheduler.js';
 import { Secrets } from '../src/secrets.js';
@@ -243,8 +243,6 @@ describe('the schedule', () => {
   });
 
   test.for([
-    [1, { chance: 0 }, 57 * MINUTE],
-    [1, { chance: 1 }, 63 * MINUTE],
     [1, { lifetime: 5 * HOUR }, HOUR],
     [undefined, { lifetime: 5 * HOUR }, 5 * HOUR],
     [undefined, { lifetime: 30 * DAY }, DAY],
@@ -252,10 +250,18 @@ describe('the schedule', () => {
     [1, { failures: 2 }, HOUR],
     [1, { failures: 4 }, 4 * HOUR],
     [1, { failures: 50 }, 6 * HOUR],
-  ])('with period %s and %j, the next poll is %i ms away', ([period, outlook, delay]) => {
-    expect(nextDelay({ period: HOUR, settings: { period } }, { failures: 0, chance: 0.5, ...outlook })).toBe(
-      delay,
+  ])('with period %s and %j, the next poll is %i ms away, give or take 5%%', ([period, outlook, delay]) => {
+    const now = 1_234_567_890;
+    const [soonest, latest] = [0, 0.999].map(
+      (chance) =>
+        nextDue({ period: HOUR, settings: { period } }, now, { failures: 0, chance, ...outlook }) - now,
     );
+    expect([soonest >= delay * 0.95, soonest < delay, latest > delay, latest <= delay * 1.05]).toEqual([
+      true,
+      true,
+      true,
+      true,
+    ]);
   });
 });
 

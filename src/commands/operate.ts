@@ -39,7 +39,7 @@ export function status(call: Call): Answer {
         state?.readAt
           ? `last read ${relative(state.readAt, now)}${state.tally ? ` (${state.tally})` : ''}`
           : 'not read yet',
-        `next read ${relative(Math.max(state?.due ?? 0, now), now).replace('just ', '')}`,
+        `next read ${relative(Math.max(state?.due ?? 0, now), now)}`,
       ];
   const facts = [
     ...(pauses.has(feed) || pauses.holdsChannel(feed.place) ? ['paused'] : []),

@@ -9,6 +9,7 @@ import type { Document } from '../parse/types.js';
 import type { Recipe } from '../pipeline/entry.js';
 import type { LinkMemory } from '../store/link-memory.js';
 import { excerpt } from '../wording.js';
+import type { FeedState } from './feed-state.js';
 import type { Job, JobResult } from './job.js';
 import type { WorkerPool } from './worker-pool.js';
 
@@ -30,7 +31,7 @@ export interface Page {
 export interface ReadOptions
   extends Pick<Wanted, 'freshAfter' | 'force'>, Pick<Job, 'recordsOnly' | 'withDetails'> {
   /** By page key, the documents that need not be parsed again. */
-  digests?: Record<string, string>;
+  digests?: FeedState['digests'];
 }
 
 export interface ReaderParts {
@@ -111,7 +112,7 @@ export class FeedReader {
       home,
       freshAfter,
       force,
-      knownDigest: digests?.[key],
+      knownDigest: digests?.find(([known]) => known === key)?.[1],
     });
     // Only in a feed can we tell a whole entry from half of one.
     if (copy.cutOff && feed.reader.format !== 'feed')

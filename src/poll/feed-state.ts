@@ -4,6 +4,7 @@ import type { Feed } from '../config/config.js';
 export const FAILURES_BEFORE_ALERT = 3;
 export const RECENT_POLLS = 24;
 const JITTER = 0.05;
+const MOMENTS = 5;
 
 /** How a poll went: nothing new, new entries, or a failure. */
 export type Mark = '.' | '+' | 'x';
@@ -26,7 +27,7 @@ export interface FeedState {
   /** The conditions that were alerted once and still hold, such as an empty page. */
   notices?: string[];
   /** By page key, the documents whose entries are all recorded. */
-  digests?: Record<string, string>;
+  digests?: [key: string, digest: string][];
   /** The version of feedcrier that read them. */
   version?: string;
   /** Pages that failed on the feed's first read. `new` still applies to them. */
@@ -45,13 +46,15 @@ export interface Outlook {
   chance: number;
 }
 
-/** The time from one poll to the next. */
-export function nextDelay(
-  { period, settings }: Pick<Feed, 'period' | 'settings'>,
-  { failures, lifetime = 0, chance }: Outlook,
-): number {
+/** The time of the poll after the one at `now`. */
+export function nextDue(feed: Pick<Feed, 'period' | 'settings'>, now: number, outlook: Outlook): number {
+  const { period, settings } = feed;
+  const { failures, lifetime = 0, chance } = outlook;
   const usual = settings.period === undefined ? Math.min(Math.max(period, lifetime), DAY) : period;
   const slowed = period * 2 ** Math.min(failures - FAILURES_BEFORE_ALERT + 1, 4);
   const delay = failures < FAILURES_BEFORE_ALERT ? usual : Math.min(slowed, Math.max(period, 6 * HOUR));
-  return Math.round(delay * (1 + JITTER * (2 * chance - 1)));
+  // Waking up costs more than a poll does, so the jitter picks one of a few moments that many feeds share.
+  const step = (delay * 2 * JITTER) / MOMENTS;
+  const earliest = Math.ceil((now + delay * (1 - JITTER)) / step);
+  return Math.round((earliest + Math.floor(chance * MOMENTS)) * step);
 }

@@ -10,9 +10,10 @@ import type { StateTable } from '../store/state.js';
 import { StorageError, type Store } from '../store/store.js';
 import { count, excerpt, oneLine } from '../wording.js';
 import type { FeedReader, Page } from './feed-reader.js';
-import { type FeedState, type Mark, nextDelay, RECENT_POLLS } from './feed-state.js';
+import { type FeedState, type Mark, nextDue } from './feed-state.js';
 import { assessHealth } from './health.js';
 import type { Intake, Selection, ShortLinks } from './intake.js';
+import { heldUntil, postponed, stateAfter } from './outcome.js';
 
 export interface PollerParts {
   clock: Clock;
@@ -40,10 +41,11 @@ export interface PollResult {
 interface Reading {
   feed: Feed;
   pages: Page[];
-  shortLinks: ShortLinks;
+  selection?: Selection;
+  shortLinks?: ShortLinks;
 }
 
-export function describeFailure(pages: Page[]): string | undefined {
+function describeFailure(pages: Page[]): string | undefined {
   const failed = pages.filter(({ error }) => error !== undefined);
   if (!failed[0]) return undefined;
   const others = failed.length > 1 ? `, and ${count(failed.length - 1, 'more page')}` : '';
@@ -78,11 +80,9 @@ export class Poller {
     this.stopped = true;
   }
 
-  private async read(
-    feed: Feed,
-    { force, freshAfter = this.parts.clock.now() - feed.period / 2 }: PollOptions,
-  ): Promise<Reading> {
-    const { reader, intake } = this.parts;
+  private async read(feed: Feed, options: PollOptions): Promise<Reading> {
+    const { clock, reader, intake } = this.parts;
+    const { force, freshAfter = clock.now() - feed.period / 2 } = options;
     const state = this.states.get(feed.key);
     const canSkip = !force && state?.fingerprint === feed.fingerprint && state.version === VERSION;
     const pages = await reader.read(feed, {
@@ -90,121 +90,60 @@ export class Poller {
       force,
       digests: canSkip ? state.digests : undefined,
     });
-    const needsShortLinks = feed.shorten && !this.stopped && pages.some(({ result }) => result);
-    return {
-      feed,
-      pages,
-      shortLinks: needsShortLinks
-        ? await intake.shorten(feed, intake.select(feed, pages, state).posts)
-        : new Map(),
-    };
+    if (this.stopped || !pages.some(({ result }) => result)) return { feed, pages };
+    const selection = intake.select(feed, pages, state);
+    return { feed, pages, selection, shortLinks: await intake.shorten(feed, selection.posts) };
   }
 
-  private finish({ feed, pages, shortLinks }: Reading, chance: number): PollResult {
-    const { clock, intake, log, secrets, alerts } = this.parts;
+  private finish(reading: Reading, chance: number): PollResult {
+    const { clock, log, secrets, alerts } = this.parts;
+    const { feed, pages } = reading;
     const now = clock.now();
     const before = this.states.get(feed.key);
-    const base: FeedState = {
-      fingerprint: feed.fingerprint,
-      due: now,
-      polledAt: now,
-      failures: 0,
-      recent: '',
-      ...before,
-    };
-    const holds = pages.map(({ error }) => (error instanceof HostOnHold ? error : undefined));
-    const heldUntil = Math.max(...holds.map((hold) => hold?.until ?? 0));
     // Waiting for a host that turned another feed away is no failure of this one.
-    const failure = describeFailure(pages.filter((_, index) => !holds[index] || holds[index].refusal));
-    const error = failure && excerpt(oneLine(secrets.hide(failure)), 400);
+    const tried = pages.filter(({ error }) => !(error instanceof HostOnHold) || error.refusal);
+    if (tried.length === 0) {
+      log.info(`Not reading ${describeFeed(feed)} yet: ${describeFailure(pages)}`);
+      this.states.set(feed.key, postponed(feed, before, heldUntil(pages)));
+      return { error: describeFailure(pages) };
+    }
 
     let selection: Selection | undefined;
     try {
-      // Chosen again now, because other polls may have queued the same links while we waited for the shortener.
-      if (pages.some((page) => page.result))
-        intake.commit(feed, (selection = intake.select(feed, pages, before)), shortLinks);
+      selection = this.commit(reading, before);
     } catch (fault) {
       if (!(fault instanceof StorageError)) throw fault;
-      const digests = base.fingerprint === feed.fingerprint ? base.digests : undefined;
-      this.states.set(feed.key, {
-        ...base,
-        digests,
-        fingerprint: feed.fingerprint,
-        due: now + nextDelay(feed, { failures: 0, chance }),
-      });
+      this.states.set(feed.key, postponed(feed, before, nextDue(feed, now, { failures: 0, chance })));
       return { error: fault.message };
     }
 
-    const queued = selection?.posts.length ?? 0;
-    const wasRead = pages.some((page) => page.error === undefined);
-    const failures = error ? base.failures + 1 : wasRead ? 0 : base.failures;
-    const ttl = selection ? pages[0]?.result?.parsed.ttl : base.ttl;
-    const lifetime = Math.max(ttl ?? 0, Math.min(...pages.map(({ copy }) => copy?.lifetime ?? 0)));
-    const delay = wasRead || error ? nextDelay(feed, { failures, lifetime, chance }) : 0;
-    const mark: Mark = error ? 'x' : queued > 0 ? '+' : '.';
-    const state: FeedState = {
-      ...base,
-      ...(wasRead && { readAt: now, readWith: feed.fingerprint }),
-      ...progressOf(pages, selection, base),
-      fingerprint: feed.fingerprint,
-      version: VERSION,
-      due: Math.max(now + delay, wasRead ? 0 : heldUntil),
-      polledAt: now,
-      failures,
-      error: failures > 0 ? (error ?? base.error) : undefined,
-      ttl,
-      tally: selection ? tallyOf(pages, selection) : base.tally,
-      recent: (base.recent + (wasRead || error ? mark : '')).slice(-RECENT_POLLS),
-    };
-    const { alerts: raised, ...health } =
-      wasRead || error ? assessHealth(feed, pages, state, base.failures) : { alerts: [] };
-    this.states.set(feed.key, { ...state, ...health });
-    this.totals[mark]++;
+    const failure = describeFailure(tried);
+    const error = failure && excerpt(oneLine(secrets.hide(failure)), 400);
+    const state = stateAfter({ feed, pages, selection, error, now, chance }, before);
+    const health = assessHealth(feed, pages, state, before?.failures ?? 0);
+    [state.alerted, state.notices] = [health.alerted, health.notices];
+    this.states.set(feed.key, state);
+    this.totals[state.recent.at(-1) as Mark]++;
 
-    for (const warning of pages.flatMap(({ result }) => result?.batch?.warnings ?? []))
-      log.warn(`${describeFeed(feed)}: ${warning}`);
     if (error) log.warn(`Cannot read ${describeFeed(feed)}: ${error}`);
-    else if (!wasRead) log.info(`Not reading ${describeFeed(feed)} yet: ${describeFailure(pages)}`);
-    const tally = selection ? state.tally : undefined;
-    if (wasRead)
-      log[queued > 0 || selection?.skipped ? 'info' : 'debug'](
-        `Read ${describeFeed(feed)}: ${tally ?? 'unchanged'}`,
-      );
-    for (const alert of raised) alerts.raise(alert);
-    return { tally, error: error ?? (wasRead ? undefined : describeFailure(pages)) };
+    for (const { result } of pages) {
+      for (const warning of result?.batch?.warnings ?? []) log.warn(`${describeFeed(feed)}: ${warning}`);
+    }
+    if (selection)
+      log[selection.posts.length > 0 ? 'info' : 'debug'](`Read ${describeFeed(feed)}: ${state.tally}`);
+    for (const alert of health.alerts) alerts.raise(alert);
+    return { tally: selection && state.tally, error };
   }
-}
 
-/** Which documents need no second look, and which still await their first. */
-function progressOf(
-  pages: Page[],
-  selection: Selection | undefined,
-  before: FeedState,
-): Pick<FeedState, 'digests' | 'unread'> {
-  const digests: Record<string, string> = {};
-  for (const { key, copy, result, error, parent } of pages) {
-    // A page that leads to others must be parsed each time, or they would never be visited.
-    if (copy && error === undefined && !parent && !result?.parsed.follow?.length) digests[key] = copy.digest;
+  private commit(
+    { feed, pages, selection, shortLinks }: Reading,
+    state: FeedState | undefined,
+  ): Selection | undefined {
+    if (!selection) return undefined;
+    const { intake } = this.parts;
+    // Chosen again, because other polls may have queued the same links while we waited.
+    const current = selection.posts.length > 0 ? intake.select(feed, pages, state) : selection;
+    intake.commit(feed, current, shortLinks ?? new Map());
+    return current;
   }
-  const wasUnread = (key: string): boolean =>
-    selection?.firstPages.has(key) ?? before.unread?.includes(key) ?? false;
-  const unread = pages
-    .filter(({ key, error }) => error !== undefined && wasUnread(key))
-    .map(({ key }) => key);
-  return { digests, unread: unread.length > 0 ? unread : undefined };
-}
-
-function tallyOf(pages: Page[], { posts, skipped }: Selection): string {
-  const batches = pages.flatMap(({ result }) => result?.batch ?? []);
-  const records = batches.reduce((sum, { recordCount }) => sum + recordCount, 0);
-  const passed = batches.reduce((sum, { candidates }) => sum + candidates.length, 0);
-  const others = {
-    'seen before': passed - posts.length - skipped,
-    'dropped by filters': records - passed,
-    'skipped on a first read, as `new` says': skipped,
-  };
-  return [
-    `${posts.length} new`,
-    ...Object.entries(others).flatMap(([what, number]) => (number > 0 ? `${number} ${what}` : [])),
-  ].join(', ');
 }

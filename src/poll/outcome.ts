@@ -1,0 +1,79 @@
+import { VERSION } from '../about.js';
+import type { Feed } from '../config/config.js';
+import { HostOnHold } from '../fetch/manners.js';
+import type { Page } from './feed-reader.js';
+import { type FeedState, type Mark, nextDue, RECENT_POLLS } from './feed-state.js';
+import type { Selection } from './intake.js';
+
+export interface Outcome {
+  feed: Feed;
+  pages: Page[];
+  /** Unset if there was nothing to parse. */
+  selection?: Selection;
+  error?: string;
+  now: number;
+  chance: number;
+}
+
+export function heldUntil(pages: Page[]): number {
+  return Math.max(...pages.map(({ error }) => (error instanceof HostOnHold ? error.until : 0)));
+}
+
+/** A feed's state when its poll came to nothing, through no fault of its own. */
+export function postponed({ fingerprint }: Feed, before: FeedState | undefined, due: number): FeedState {
+  const digests = before?.fingerprint === fingerprint ? before.digests : undefined;
+  return { polledAt: 0, failures: 0, recent: '', ...before, fingerprint, digests, due };
+}
+
+export function stateAfter(
+  { feed, pages, selection, error, now, chance }: Outcome,
+  before: FeedState | undefined,
+): FeedState {
+  const wasRead = pages.some((page) => page.error === undefined);
+  const failures = error ? (before?.failures ?? 0) + 1 : 0;
+  const ttl = selection ? pages[0]?.result?.parsed.ttl : before?.ttl;
+  const lifetime = Math.max(ttl ?? 0, Math.min(...pages.map(({ copy }) => copy?.lifetime ?? 0)));
+  const mark: Mark = error ? 'x' : selection?.posts.length ? '+' : '.';
+  const wasUnread = (key: string): boolean | undefined =>
+    selection?.firstPages.has(key) ?? before?.unread?.includes(key);
+  const unread = pages
+    .filter((page) => page.error !== undefined && wasUnread(page.key))
+    .map(({ key }) => key);
+  return {
+    fingerprint: feed.fingerprint,
+    version: VERSION,
+    due: Math.max(nextDue(feed, now, { failures, lifetime, chance }), wasRead ? 0 : heldUntil(pages)),
+    polledAt: now,
+    readAt: wasRead ? now : before?.readAt,
+    readWith: wasRead ? feed.fingerprint : before?.readWith,
+    tally: selection ? tallyOf(pages, selection) : before?.tally,
+    failures,
+    error,
+    alerted: before?.alerted,
+    notices: before?.notices,
+    digests: digestsOf(pages),
+    unread: unread.length > 0 ? unread : undefined,
+    ttl,
+    recent: ((before?.recent ?? '') + mark).slice(-RECENT_POLLS),
+  };
+}
+
+function digestsOf(pages: Page[]): FeedState['digests'] {
+  // A page that leads to others must be parsed each time, or they would never be visited.
+  const isDone = ({ error, parent, result }: Page): boolean =>
+    error === undefined && !parent && !result?.parsed.follow?.length;
+  return pages.filter(isDone).map(({ key, copy }) => [key, copy?.digest ?? '']);
+}
+
+function tallyOf(pages: Page[], { posts, skipped }: Selection): string {
+  const batches = pages.flatMap(({ result }) => result?.batch ?? []);
+  const records = batches.reduce((sum, { recordCount }) => sum + recordCount, 0);
+  const passed = batches.reduce((sum, { candidates }) => sum + candidates.length, 0);
+  const others = {
+    'seen before': passed - posts.length - skipped,
+    'dropped by filters': records - passed,
+    'skipped on a first read, as `new` says': skipped,
+  };
+  const named = Object.entries(others).flatMap(([what, number]) => (number > 0 ? `${number} ${what}` : []));
+  return [`${posts.length} new`, ...named].join(', ');
+}
