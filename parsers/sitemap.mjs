@@ -1,6 +1,8 @@
 // For a site with no feed but a sitemap.xml: each page in it is an entry, newest first.
 // A sitemap index leads on to its sitemaps. Use it as `parser: sitemap`.
 
+const ENTITIES = { amp: '&', apos: "'", quot: '"', lt: '<', gt: '>' };
+
 /** @type {import('./feedcrier').Parser} */
 export default function parse({ text }) {
   const blocks = (name) => text.match(new RegExp(`<${name}[\\s>][^]*?</${name}>`, 'g')) ?? [];
@@ -17,7 +19,9 @@ export default function parse({ text }) {
 
 function field(block, name) {
   const inside = new RegExp(`<${name}>\\s*(?:<!\\[CDATA\\[)?([^]*?)(?:\\]\\]>)?\\s*</${name}>`).exec(block);
-  return inside?.[1].replaceAll('&amp;', '&') ?? '';
+  return (inside?.[1] ?? '').replace(/&(?:#(x[\da-f]{1,5}|\d{1,6})|(\w+));/gi, (entity, code, name) =>
+    code ? String.fromCodePoint(Number(`0${code}`)) : (ENTITIES[name] ?? entity),
+  );
 }
 
 /** "/blog/night-ferry.html" gives "Night ferry". */

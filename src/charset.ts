@@ -11,9 +11,16 @@ const LATIN = /^(?:windows-125[0247]|iso-8859-(?:[1-49]|1[03-6]))$/i;
 const MULTIBYTE_UTF8 = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 const SAMPLE_BYTES = 256 * 1024;
 
+export interface CharsetHints {
+  contentType?: string;
+  /** From the config, and therefore beyond doubt. */
+  charset?: string;
+}
+
 /** Text from bytes in any charset. Labels are often wrong, so each is checked against the bytes. */
-export function decodeText(data: Uint8Array, contentType?: string): string {
+export function decodeText(data: Uint8Array, { contentType, charset }: CharsetHints = {}): string {
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+  if (charset) return decodeAs(bytes, charset);
   const wide = wideCharset(bytes);
   if (wide) return iconv().decode(bytes, wide);
   const isSevenBitJapanese = bytes.includes('\x1b$B') && isAscii(bytes);
@@ -23,9 +30,10 @@ export function decodeText(data: Uint8Array, contentType?: string): string {
 
   // A document may be cut off in the middle of a character.
   const sample = bytes.toString('latin1', 0, SAMPLE_BYTES * 16).replace(/[\xc2-\xf4][\x80-\xbf]{0,2}$/, '');
-  if (sample.startsWith('\xef\xbb\xbf') || isMostlyUtf8(sample)) return decodeMixed(bytes);
+  const labels = labelsOf(sample, contentType);
+  if (sample.startsWith('\xef\xbb\xbf') || isMostlyUtf8(sample, labels.length > 0)) return decodeMixed(bytes);
   const looksLatin = hasLoneHighBytes(sample);
-  for (const label of labels(sample, contentType)) {
+  for (const label of labels) {
     if (label === WESTERN && !looksLatin) continue;
     const text = decodeAs(bytes, label);
     if (isIntact(text, sample)) return text;
@@ -46,11 +54,13 @@ function countOf(pattern: RegExp, text: string): number {
   return text.match(pattern)?.length ?? 0;
 }
 
-function isMostlyUtf8(sample: string): boolean {
+function isMostlyUtf8(sample: string, claimsOther: boolean): boolean {
   const stray = countOf(/[\x80-\xff]/g, sample.replace(MULTIBYTE_UTF8, ''));
   const valid = countOf(MULTIBYTE_UTF8, sample);
   // Double-byte charsets hit on valid pairs by chance, but leave runs of stray bytes too.
-  return valid > 0 && (valid >= 4 * stray || (valid >= stray / 2 && hasLoneHighBytes(sample)));
+  return (
+    valid > 0 && (valid >= (claimsOther ? 4 : 1) * stray || (valid >= stray / 2 && hasLoneHighBytes(sample)))
+  );
 }
 
 /** UTF-8 with bytes pasted in from a Western charset. */
@@ -68,7 +78,8 @@ function hasLoneHighBytes(sample: string): boolean {
   return inRuns < countOf(/[\x80-\xff]/g, sample) * 0.3;
 }
 
-function labels(sample: string, contentType: string = ''): string[] {
+/** The charsets other than Unicode's that the header and the document name. */
+function labelsOf(sample: string, contentType: string = ''): string[] {
   const given = [
     /charset\s*=\s*["']?([\w:.-]+)/i.exec(contentType),
     /<(?:\?xml|meta)\s[^>]{0,200}?(?:encoding|charset)\s*=\s*["']?([\w:.-]+)/i.exec(sample.slice(0, 65_536)),
@@ -78,7 +89,7 @@ function labels(sample: string, contentType: string = ''): string[] {
   return known.sort((a, b) => Number(a === WESTERN) - Number(b === WESTERN));
 }
 
-function standardName(label: string | undefined): string[] {
+export function standardName(label: string | undefined): string[] {
   if (!label) return [];
   try {
     return [new TextDecoder(label).encoding];

@@ -36,7 +36,7 @@ export function excerpt(text: string, length: number = 80): string {
 
 const LINE_BREAKS = /[\t-\r\x85\u2028\u2029]+/g;
 // Control codes, and the marks that would turn the rest of a line around.
-const CONTROLS = /[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufeff]/g;
+const CONTROLS = /\x1b\[[\d;]*m|[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufeff]/g;
 
 /** Makes outside text safe for one line of IRC, a terminal or a log. */
 export function oneLine(text: string): string {

@@ -133,7 +133,7 @@ describe.concurrent('parser modules', () => {
     const page = (path, day) => `<url><loc>${SITE}${path}</loc><lastmod>2024-01-0${day}</lastmod></url>`;
     const pages = {
       '/': '<sitemapindex><sitemap><loc>/posts</loc></sitemap></sitemapindex>',
-      '/posts': `<urlset>${page('/night-ferry.html', 1)}${page('/caf%C3%A9/', 2)}</urlset>`,
+      '/posts': `<urlset>${page('/night&#45;ferry.html', 1)}${page('/caf%C3%A9/', 2)}</urlset>`,
     };
     expect(await entries(world, 'sitemap', pages)).toEqual([
       ['Café', `${SITE}/caf%C3%A9/`],

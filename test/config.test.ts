@@ -29,6 +29,7 @@ test('all mistakes come at once, each with its line, key and cure', async () => 
 });
 
 test.for([
+  ['feeds:\n\xa0\xa0"#a": {}\n', /:2: .*no-break space/],
   ['feeds:\n\t"#a": {}\n', /:2: .*tab/],
   ['feeds:\n  #news:\n    News:\n      url: ./x\n', /:2: .*unquoted #.*"#news"/],
   [`${feedWith('')}  #more:\n    Other:\n      url: ./x\n`, /:6: .*unquoted #/],

@@ -3,6 +3,7 @@ import iconv from 'iconv-lite';
 import { describe, expect } from 'vitest';
 import { composeMessage } from '../src/deliver/compose.js';
 import { toIrc } from '../src/destinations/styling.js';
+import { isoDate } from '../src/parse/feed/dates.js';
 import { runJob } from '../src/poll/job.js';
 import { A, atom, B, C, D, item, rss, SITE } from './support/documents.js';
 import { hasPandas, pandasPath } from './support/requirements.js';
@@ -266,6 +267,83 @@ const CASES = {
     COLUMNS,
     ROWS,
   ],
+  'a stray quote': [
+    `title,link\n"One,${A}\nTwo,${B}\n"Three, ""3""\nlines",${C}\n"Four" 4",${D}\n"Five,${SITE}/5`,
+    { csv: true },
+    [
+      ['"One', A],
+      ['Two', B],
+      ['Three, "3" lines', C],
+      ['"Four" 4"', D],
+      ['"Five', `${SITE}/5`],
+    ],
+  ],
+  'awkward column names': [
+    `dc.title\t2024\tLink: web\nOne\t2024-03-04\t${A}\n`,
+    {
+      csv: {
+        title: '{row[DC.Title]} {row[2024]:%a %-d %B %y} {row[2024].month:03}',
+        link: '{row[link: web]}',
+      },
+    },
+    [['One Mon 4 March 24 003', A]],
+  ],
+  'long numbers and NaN in JSON': [
+    '[{"id": 1234567890123456789, "t": "One 1234567890123456789 NaN", "x": NaN}, {"id": 1234567890123456788, "t": "Two"}]',
+    { jmespath: `[?id == \`1234567890123456789\`].{title: t, link: join('', ['${SITE}/', to_string(id)])}` },
+    [['One 1234567890123456789 NaN', `${SITE}/1234567890123456789`]],
+  ],
+  'null in a JMESPath comparison': [
+    JSON.stringify([
+      { title: 'One', link: A, n: 0 },
+      { title: 'None', link: C },
+      { title: 'Two', link: B, n: [9] },
+    ]),
+    { jmespath: "[?(n < `5` && title != '<') || `9` >= n[0]]" },
+    BOTH,
+  ],
+  'numbers in a JMESPath sort': [
+    '{"ids": [100, 9, 20]}',
+    { jmespath: `sort(ids)[:1].{title: 'One', link: join('', ['${SITE}/', to_string(@)])}` },
+    [['One', `${SITE}/9`]],
+  ],
+  'an unclosed comment': [
+    rss(item('One', A, { more: '<!-- note' }), item('Two', B), '<!-- <item></item><item></item> -->'),
+    {},
+    BOTH,
+  ],
+  'missing start tags of entries': [
+    rss(item('One', A), item('Two', B), '</item>').replaceAll('<item>', ''),
+    {},
+    BOTH,
+  ],
+  'missing quotes': [
+    atom([`<title>One</title><link href="${A}/>`, `<title>Two</title><link href="${B} rel="alternate"/>`]),
+    {},
+    BOTH,
+  ],
+  'titles about markup': [
+    rss(item('Centre a &lt;div&gt; in CSS', A), item('x &lt;!-- y', B), item('The <title> tag', C)),
+    {},
+    [
+      ['Centre a <div> in CSS', A],
+      ['x <!-- y', B],
+      ['The <title> tag', C],
+    ],
+  ],
+  'an emoji in two entities': [rss(item('&#55357;&#56832; &#xD83D;&#xDE00;', A)), {}, [['😀 😀', A]]],
+  "a terminal's colours": [rss(item('\x1b[1;32mOne&#27;[0m', A)), {}, ONE],
+  'a link without its scheme': [
+    rss(item('One', 'www.example.org/a')),
+    {},
+    [['One', 'https://www.example.org/a']],
+  ],
+  'one bad byte in UTF-8': [
+    Buffer.from(rss(item('Gr\xc3\xbc\xc3\x9f\xe9e', A)), 'latin1'),
+    {},
+    [['Grüßée', A]],
+  ],
+  'a button before the link': [`<li><a href="#">Share</a><a href="${A}">One</a>`, { css: 'li' }, ONE],
   'a title above the header': [
     '\ufeffWeekly export\n\nid,headline\na,"Größe, Preis"\nb,Two\n',
     COLUMNS,
@@ -292,6 +370,29 @@ test.for([
   ['['.repeat(100_000), { jmespath: '@' }, /limits\.depth/],
 ])('explains what it cannot read (%#)', async ([body, settings, message]) => {
   await expect(read(body, settings)).rejects.toThrow(message);
+});
+
+test.for([
+  'Sat, 14 Mar 2020 00:00:00 GMT',
+  '2020-03-14',
+  '2020/3/14',
+  '14.03.2020',
+  '14.3.2020, 00:00',
+  '1584144000',
+  1584144000000,
+  'March 14, 2020',
+  'Sa, 14 Mär 2020 01:00:00 +0100',
+  '14. März 2020',
+  '14 de marzo de 2020',
+  '14 марта 2020',
+])('reads the date %s', (date) => {
+  expect(isoDate(date)).toBe('2020-03-14T00:00:00.000Z');
+});
+
+test('`charset` overrules the label', async ({ world }) => {
+  const url = world.write('feed', declared('Привет', 'koi8-r', 'windows-1251')[0]);
+  world.config({ feeds: { '#news': { Feed: { url, charset: 'KOI8-R' } } } });
+  expect(await world.preview()).toMatchObject([{ title: 'Привет' }]);
 });
 
 test("the HTTP header's charset and the document's URL count", async () => {
@@ -339,6 +440,11 @@ describe.runIf(hasPandas())('pandas', () => {
           Good: { url, pandas: good },
           Crawl: { url: `${site.url}/1`, pandas: crawl },
           Bad: { url, pandas: 'DataFrame()["nope"]' },
+          Exact: {
+            url,
+            pandas: 'DataFrame({"d": pd.to_datetime(["2024-01-02", None]), "n": 2**62 + 1})',
+            format: { str: { title: '{d}', url: `${SITE}/{n}/{d:%Y/%m}` } },
+          },
         },
       },
     });
@@ -346,6 +452,7 @@ describe.runIf(hasPandas())('pandas', () => {
     const rows = lines.map((line) => JSON.parse(line));
     expect(pairs(rows.slice(0, 4))).toEqual([...ROWS, ...BOTH]);
     expect(rows[4].error).toMatch(/KeyError: 'nope'/);
+    expect(pairs(rows.slice(5))).toEqual([['2024-01-02 00:00:00', `${SITE}/4611686018427387905/2024/01`]]);
   });
 });
 

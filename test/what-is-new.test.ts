@@ -47,6 +47,17 @@ const HISTORIES = {
     [rss(ONE, TWO), [A, B]],
     [rss(entry('Three', C, '1'), entry('Four', D, '2')), [C, D]],
   ],
+  'positions-below-pinned-entries': [
+    {},
+    [rss(ONE, TWO, entry('Three', C, '3'), entry('Four', D, '4')), [A, B, C, D]],
+    [rss(ONE, TWO, entry('Five', `${SITE}/5`, '3'), entry('Six', `${SITE}/6`, '4')), links([5, 6])],
+  ],
+  'first-read-is-cut-off': [
+    { new: 1 },
+    [stories(range(1, 9)).split('Story 3')[0], links([1])],
+    [stories(range(0, 9)), links([0])],
+    [stories([-2, -1, 0]), links([-2, -1])],
+  ],
   'ids-regenerated': [{}, [rss(ONE, TWO), [A, B]], [rss(entry('One', A, '8'), entry('Two', B, '9')), []]],
   'same-title-again': [
     {},

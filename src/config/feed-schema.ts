@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { standardName } from '../charset.js';
 import { HOUR, MINUTE } from '../clock.js';
 import { checkSelector, compilePick } from '../parse/css-rules.js';
 import { compileHext } from '../parse/hext/rules.js';
@@ -85,6 +86,10 @@ const sources = {
     .describe(
       'Time between reads: hours (at least 0.2) or a duration. Unset: an hour, or what the feed asks for.',
     ),
+  charset: is
+    .scalar('a charset such as utf-8 or windows-1250', (value) => standardName(value)[0])
+    .optional()
+    .describe('Overrules labels and detection, for a source that comes out garbled.'),
   group: is.text.optional().describe('Feeds of one group are read together, and post in succession.'),
   headers: is.headers.optional().describe("Request headers, for the feed's own host only."),
   client_cert: is.filePath.optional().describe("A PEM certificate to show to the feed's own host."),

@@ -28,6 +28,13 @@ export class YamlFile {
   constructor(private readonly text: string) {
     const document = parseDocument(text, { ...YAML_OPTIONS, lineCounter: this.lines });
     this.findUnquotedChannels();
+    // Text that is copied from a web page brings these, and YAML takes them for part of the key.
+    for (const found of text.matchAll(/^ *(?:[\w-]+:)?\xa0/gm)) {
+      this.fail(
+        found.index,
+        'this line has a no-break space where YAML needs a plain one; type the spaces again',
+      );
+    }
     // One slip makes the parser stumble over what follows, so the first error on a line is the one that counts.
     const tabs = document.errors.length > 0 ? Array.from(text.matchAll(/^ *\t[ \t]*[^\s#]/gm)) : [];
     for (const tab of tabs) this.fail(tab.index, 'this line is indented with a tab; YAML needs spaces');

@@ -46,8 +46,11 @@ function pick(
     .filter(Boolean);
 }
 
-/** The links inside an element, or else the one that it is or stands in. */
+/** The links inside an element, without mere buttons, or else the one that it is or stands in. */
 function anchorsOf(element: Cheerio<Element>): Element[] {
-  const inside = element.find('a[href]').toArray();
+  const inside = element
+    .find('a[href]')
+    .toArray()
+    .filter(({ attribs }) => !/^\s*(?:#?$|javascript:)/i.test(attribs.href ?? ''));
   return inside.length > 0 ? inside : element.closest('a[href]').toArray().filter(isTag);
 }

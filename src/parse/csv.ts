@@ -13,11 +13,17 @@ const PREAMBLE_LINES = 100;
 
 const columnKey = (name: string): string => collapseSpaces(name).toLowerCase().normalize();
 
+/** `{row[Price: EUR]}` reaches a column whose name a format string would take apart. */
+function columnByName(part: Template[number]): Template[number] {
+  const isIndexed = typeof part !== 'string' && part.path[0] === 'row' && part.path.length > 1;
+  return isIndexed ? { ...part, path: part.path.slice(1) } : part;
+}
+
 export const parse: Parser<CsvRules> = (document, rules) => {
-  const text = decodeText(document.bytes, document.contentType);
+  const text = decodeText(document.bytes, document);
   if (text.trim() === '') return { records: [] };
   const templates = Object.entries(rules).flatMap(([field, template]) =>
-    template ? [{ field, template }] : [],
+    template ? [{ field, template: template.map(columnByName) }] : [],
   );
   const needs = [
     ...new Set(templates.flatMap(({ template }) => fieldNames(template).map(columnKey))),
@@ -43,8 +49,17 @@ export const parse: Parser<CsvRules> = (document, rules) => {
   return { records: rows(text.slice(offset), separator).filter(isData).map(record) };
 };
 
+/** A quote that opens a cell and never closes it would swallow the rows below, so it is made plain text. */
+function escapeStrayQuotes(text: string, separator: string): string {
+  const edge = `${separator}\\r\\n`;
+  const wellQuoted = `[^"]*(?:""[^"]*)*" *(?![^${edge}])`;
+  const closesOnItsLine = `[^"\\r\\n]*(?<![${separator}])"`;
+  const cell = new RegExp(`(?<![^${edge}]) *"(?:${wellQuoted}|(?!${closesOnItsLine})([^"${edge}]*))`, 'g');
+  return text.replace(cell, (whole, stray?: string) => (stray === undefined ? whole : `"""${stray}"`));
+}
+
 function rows(text: string, separator: string): string[][] {
-  return parseRows(text, {
+  return parseRows(escapeStrayQuotes(text, separator), {
     delimiter: separator,
     record_delimiter: ['\r\n', '\n', '\r'],
     ltrim: separator !== '\t',

@@ -15,7 +15,7 @@ export interface Page {
 }
 
 export function readPage(document: Document, limits: ParseLimits, withOffsets: boolean = false): Page {
-  const source = decodeText(document.bytes, document.contentType);
+  const source = decodeText(document.bytes, document);
   let depth = 0;
   let declaredBase: string | undefined;
   const treeAdapter: typeof adapter = {

@@ -1,5 +1,6 @@
 import jmespath from 'jmespath';
 import { messageOf } from '../errors.js';
+import { parseExactly } from './json.js';
 
 const QUOTED = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`((?:\\.|[^`\\])*)`/gs;
 const FUNCTIONS = new Set(
@@ -11,7 +12,7 @@ const FUNCTIONS = new Set(
 
 function asJson(literal: string): string | undefined {
   try {
-    return JSON.stringify(JSON.parse(literal));
+    return JSON.stringify(parseExactly(literal));
   } catch {
     return undefined;
   }
@@ -33,5 +34,29 @@ export function compileJmespath(source: string): string {
   for (const [, name = ''] of expression.replace(QUOTED, '""').matchAll(/(\w+)\s*\(/g)) {
     if (!FUNCTIONS.has(name)) throw new Error(`JMESPath has no function ${name}()`);
   }
-  return expression;
+  return orderAsPython(expression);
+}
+
+const MARKS = new RegExp(`${QUOTED.source}|[<>!=]=|\\bsort\\s*\\(|[<>()[\\]{},]|&&|\\|\\|?|$`, 'gs');
+/** The average of nothing is NaN, which is neither less nor more than anything. */
+const NULL_AS_NAN = '.not_null(@, avg(`[]`))';
+
+/** The library takes null for 0 in `<` and `>`, and sorts numbers as text. Python's does neither. */
+function orderAsPython(expression: string): string {
+  const outer: (typeof level)[] = [];
+  let level = { isSort: false, isComparing: false };
+  return expression.replace(MARKS, (mark) => {
+    if (/^["'`]/.test(mark)) return mark;
+    if (/[([{]$/.test(mark)) {
+      outer.push(level);
+      level = { isSort: mark.startsWith('sort'), isComparing: false };
+      return level.isSort ? 'sort_by(' : mark;
+    }
+    const isOrdering = /^[<>]/.test(mark);
+    const before =
+      (isOrdering || level.isComparing ? NULL_AS_NAN : '') + (level.isSort && mark === ')' ? ', &@' : '');
+    level.isComparing = isOrdering;
+    if (/^[)\]}]/.test(mark)) level = outer.pop() ?? level;
+    return before + mark;
+  });
 }

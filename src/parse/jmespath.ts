@@ -7,7 +7,7 @@ import { type Crawl, isRecord, listOf, type Parser, urlsIn } from './types.js';
 export const parse: Parser<Crawl<string>> = (document, rules, limits) => {
   // The sender of a webhook is there to be told of its mistake.
   const read = document.event === undefined ? readJson : readStrictJson;
-  const data = read(decodeText(document.bytes, document.contentType), limits);
+  const data = read(decodeText(document.bytes, document), limits);
   const evaluate = (expression: string): unknown => {
     try {
       return jmespath.search(data, expression);

@@ -1,10 +1,22 @@
 import { messageOf } from '../errors.js';
 import { type ParseLimits, TooDeep } from './types.js';
 
+const MAY_NEED_CARE = /[:,[]\s*-?(?:\d{16}|NaN|Infinity)|^\s*-?\d{16}/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\[^][^"\\]*)*"?|-?\d[\d.e+-]*|(NaN|-?Infinity)/gi;
+
+/** A whole number that JavaScript would round, such as a long id, becomes text. Python's NaN becomes null. */
+export function parseExactly(text: string): unknown {
+  const keep = (token: string, notNumber?: string): string => {
+    if (notNumber) return 'null';
+    return /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
+  };
+  return JSON.parse(MAY_NEED_CARE.test(text) ? text.replace(STRING_OR_NUMBER, keep) : text);
+}
+
 export function readStrictJson(text: string, limits: ParseLimits): unknown {
   assertDepth(text, limits);
   try {
-    return JSON.parse(text);
+    return parseExactly(text);
   } catch (error) {
     throw new SyntaxError(`not valid JSON: ${messageOf(error)}`);
   }

@@ -57,7 +57,7 @@ export const parse: Parser<ParserModule> = async (document, module, limits) => {
     return load(page.tree);
   };
   try {
-    const result = await run({ ...document, text: decodeText(document.bytes, document.contentType), html });
+    const result = await run({ ...document, text: decodeText(document.bytes, document), html });
     const { records, follow } = isRecord(result) ? result : { records: result, follow: undefined };
     if (!Array.isArray(records)) throw new Error('it must return a list of records, or { records, follow }');
     // Through JSON, so that dates and URL objects become text, and nothing else is left that cannot cross threads.

@@ -1,4 +1,5 @@
 import { runProgram } from '../program.js';
+import { parseExactly } from './json.js';
 import { type Crawl, type Parser, type RawRecord, urlsIn } from './types.js';
 
 export const PANDAS_MISSING =
@@ -18,6 +19,9 @@ try:
         result = eval("pd." + expression.strip(), {"file": io.BytesIO(data), "pd": pd, "np": np, "json": json})
         if not isinstance(result, (pd.DataFrame, pd.Series)):
             raise TypeError("the expression must give a DataFrame, not " + type(result).__name__)
+        if isinstance(result, pd.DataFrame):  # dates as Python prints them, since links may be made of them
+            for name in result.select_dtypes(["datetime", "datetimetz"]):
+                result[name] = result[name].map(str).where(result[name].notna(), None)
         results.append(result.to_json(orient="records", date_format="iso", double_precision=15, default_handler=str))
 except Exception as error:
     sys.exit("\\n\\n\\npandas: %s: %s" % (type(error).__name__, " ".join(str(error).split())[:160]))
@@ -42,7 +46,7 @@ export const parse: Parser<Crawl<string>> = async (document, { select, follow },
     // JSON repeats the column names in each row.
     limits: { time: limits.time, size: limits.size * 8 },
   });
-  const [records = [], urls] = JSON.parse(output.toString()) as RawRecord[][];
+  const [records = [], urls] = parseExactly(output.toString()) as RawRecord[][];
   return { records, follow: urls && urlsIn(urls) };
 };
 

@@ -1,8 +1,10 @@
-export interface Document {
+import type { CharsetHints } from '../charset.js';
+
+export interface Document extends CharsetHints {
   bytes: Uint8Array;
   /** The HTTP(S) address that it came from, after redirects and without credentials. */
   url?: string;
-  contentType?: string;
+
   /** For a webhook, the kind of event that its headers name. */
   event?: string;
 }
@@ -20,6 +22,8 @@ export interface Parsed {
   base?: string;
   /** True if titles are text already, and hold no markup. */
   plainTitles?: boolean;
+  /** True if the document breaks off before its end. */
+  isCutOff?: boolean;
   /** How long the document asks to be left alone, in milliseconds. */
   ttl?: number;
 }

@@ -23,7 +23,9 @@ function firstMatch(
   return undefined;
 }
 
-export const maxAge: Step = (entry, { recipe: { max_age: limit }, now }) => {
+export const maxAge: Step = (entry, { recipe: { max_age: limit }, now, warn }) => {
+  if (limit && entry.published === undefined)
+    warn('max_age lets entries pass that have no date that can be read');
   const age = now - (entry.published ?? now);
   return limit && age > limit ? new Dropped(`max_age: it is ${duration(age)} old`) : entry;
 };

@@ -72,3 +72,8 @@ export function idsAllDiffer(entries: Entry[]): boolean {
   const ids = new Set(entries.map(({ id }) => id));
   return entries.length > 1 && ids.size === entries.length && !ids.has('');
 }
+
+/** Ids such as 1, 2, 3 or item-0, item-1 may name a place in the list, and not the entry that stands there. */
+export function idsLookLikePlaces(entries: Entry[]): boolean {
+  return entries.every(({ id }) => Number(/(?<!\d)\d+$/.exec(id)?.[0]) <= entries.length);
+}

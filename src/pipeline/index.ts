@@ -4,7 +4,7 @@ import { search } from '../python/regex.js';
 import { Dropped, type Entry, type Recipe, rewritesLinks, type Step, type StepContext } from './entry.js';
 import { blacklist, maxAge, whitelist } from './filters.js';
 import { entryFrom } from './from-record.js';
-import { idsAllDiffer, type Keys, keysOf, markSharedLinks } from './identity.js';
+import { idsAllDiffer, idsLookLikePlaces, type Keys, keysOf, markSharedLinks } from './identity.js';
 import { redirect, rewrite, rewrites } from './rewrites.js';
 import { templateLine, type TemplateSpan } from './template-line.js';
 import { cleanText, cleanUrl, tidy } from './tidy.js';
@@ -34,6 +34,7 @@ export interface Batch {
   /** How many records had no URL. */
   linkless: number;
   idsAllDiffer: boolean;
+  idsLookLikePlaces: boolean;
   warnings: string[];
 }
 
@@ -57,7 +58,9 @@ export function linksOf(parsed: Parsed, recipe: Recipe): string[] {
 }
 
 export function runPipeline(parsed: Parsed, { withDetails, ...options }: PipelineOptions): Batch {
-  const warnings = new Set<string>();
+  const warnings = new Set(
+    parsed.isCutOff ? ['the document is cut off; its complete entries were read'] : [],
+  );
   const context: StepContext = { ...options, warn: (message) => warnings.add(message) };
   const entries = entriesOf(parsed, options.recipe);
   const candidates: Candidate[] = [];
@@ -85,6 +88,7 @@ export function runPipeline(parsed: Parsed, { withDetails, ...options }: Pipelin
     recordCount: entries.length,
     linkless,
     idsAllDiffer: idsAllDiffer(entries),
+    idsLookLikePlaces: idsLookLikePlaces(entries),
     warnings: [...warnings].slice(0, 3),
   };
 }

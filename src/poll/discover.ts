@@ -45,10 +45,7 @@ export async function discoverFeed(
       };
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
-      return advertisedFeeds(
-        decodeText(document.bytes.subarray(0, HEAD_BYTES), document.contentType),
-        document.url,
-      );
+      return advertisedFeeds(decodeText(document.bytes.subarray(0, HEAD_BYTES), document), document.url);
     }
   };
 

@@ -130,7 +130,7 @@ export class FeedReader {
   ): Promise<JobResult> {
     const { clock, config, workers } = this.parts;
     const job: Job = {
-      input: { document, reader: feed.reader },
+      input: { document: { ...document, charset: feed.settings.charset }, reader: feed.reader },
       recipe: recipeOf(feed),
       limits: config().limits.parse,
       now: clock.now(),

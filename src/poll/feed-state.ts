@@ -30,7 +30,7 @@ export interface FeedState {
   digests?: [key: string, digest: string][];
   /** The version of feedcrier that read them. */
   version?: string;
-  /** Pages that failed on the feed's first read. `new` still applies to them. */
+  /** Pages that failed or were cut off on the feed's first read. `new` still applies to them. */
   unread?: string[];
   /** The `<ttl>` of the last document that was parsed. */
   ttl?: number;

@@ -48,7 +48,8 @@ export class Intake {
         firstPages.add(key);
       for (const { candidate, old } of result?.batch ? novelty.judge(result.batch) : []) {
         if (!old) fresh.push(candidate);
-        if (!old && firstPages.has(key)) limited.push(candidate);
+        const cameSince = !isNewFeed && (candidate.published ?? 0) > (state?.readAt ?? Infinity);
+        if (!old && firstPages.has(key) && !cameSince) limited.push(candidate);
       }
     }
     const skipped = new Set(limited);

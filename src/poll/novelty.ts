@@ -110,14 +110,19 @@ export class Novelty {
   }
 }
 
-function idsHold({ candidates, idsAllDiffer }: Batch, memory: ReadonlyMap<number, number>): boolean {
+function idsHold(
+  { candidates, idsAllDiffer, idsLookLikePlaces }: Batch,
+  memory: ReadonlyMap<number, number>,
+): boolean {
   const sitsOnAnothersLink = ({ keys }: Candidate): boolean => {
     const earlier = memory.get(keys.link) ?? NO_ID;
     return earlier > NO_ID && earlier !== keys.id;
   };
-  // If nothing but the ids is familiar, they may be mere positions in a list.
-  const isFamiliar = ({ keys }: Candidate): boolean => memory.has(keys.link) || memory.has(keys.title);
-  return idsAllDiffer && !candidates.some(sitsOnAnothersLink) && candidates.some(isFamiliar);
+  const unfamiliar = candidates.filter(({ keys }) => !memory.has(keys.link) && !memory.has(keys.title));
+  // One entry may get a new title and a new link at once. If that befalls many, the ids are being used again.
+  const disguised = unfamiliar.filter(({ keys }) => keys.id && memory.has(keys.id)).length;
+  const areReused = disguised > candidates.length - unfamiliar.length || (idsLookLikePlaces && disguised > 1);
+  return idsAllDiffer && !areReused && !candidates.some(sitsOnAnothersLink);
 }
 
 function movedEntries(

@@ -36,9 +36,10 @@ export function stateAfter(
   const mark: Mark = error ? 'x' : selection?.posts.length ? '+' : '.';
   const wasUnread = (key: string): boolean | undefined =>
     selection?.firstPages.has(key) ?? before?.unread?.includes(key);
-  const unread = pages
-    .filter((page) => page.error !== undefined && wasUnread(page.key))
-    .map(({ key }) => key);
+  // A cut-off page gets one more first read and no more, because it may never be whole.
+  const fellShort = ({ key, error: failure, result }: Page): boolean | undefined =>
+    failure !== undefined || (result?.parsed.isCutOff && !before?.unread?.includes(key));
+  const unread = pages.filter((page) => fellShort(page) && wasUnread(page.key)).map(({ key }) => key);
   return {
     fingerprint: feed.fingerprint,
     version: VERSION,

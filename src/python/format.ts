@@ -1,4 +1,5 @@
 import { Scanner } from '../scanner.js';
+import { dateAttribute, formatDate, isDateSpec } from './format-date.js';
 import { escapeCharacter, formatValue, parseSpec, repr, str } from './format-value.js';
 
 export interface Field {
@@ -45,7 +46,7 @@ function readField(text: Scanner, outermost: boolean): Field {
     }
   }
   text.expect('}', 'expected "}" to close the field; write {{ for the character');
-  if (spec.every((part) => typeof part === 'string')) parseSpec(spec.join(''));
+  if (spec.every((part) => typeof part === 'string') && !isDateSpec(spec.join(''))) parseSpec(spec.join(''));
   return { path, conversion, spec };
 }
 
@@ -56,7 +57,8 @@ export function fieldNames(template: Template): string[] {
 }
 
 function member(value: unknown, key: string): unknown {
-  if (typeof value === 'string') return /^\d+$/.test(key) ? Array.from(value)[Number(key)] : undefined;
+  if (typeof value === 'string')
+    return /^\d+$/.test(key) ? Array.from(value)[Number(key)] : dateAttribute(value, key);
   const isOwn =
     typeof value === 'object' && value !== null && Object.prototype.propertyIsEnumerable.call(value, key);
   return isOwn ? (value as Record<string, unknown>)[key] : undefined;
@@ -67,7 +69,8 @@ export function renderField({ path, conversion, spec }: Field, values: Values): 
   if (value === undefined) throw new Error(`there is no value for {${path.join('.')}}`);
   if (conversion) value = conversion === 's' ? str(value) : repr(value);
   if (conversion === 'a') value = str(value).replace(/[^\0-\x7f]/gu, escapeCharacter);
-  return formatValue(value, render(spec, values));
+  const source = render(spec, values);
+  return isDateSpec(source) ? formatDate(value, source) : formatValue(value, source);
 }
 
 /** Throws where Python would: on a missing value, or a specification that does not fit the value. */

@@ -34,7 +34,7 @@ export class LegacyPosts {
       this.sql.durably(() =>
         this.copy(source, path, (done) => log.info(`Imported ${Math.round((100 * done) / total)}%`)),
       );
-      log.info(`Imported ${LEGACY_FILE}; the file itself is unchanged, and no longer needed`);
+      log.info(`Imported ${LEGACY_FILE}; the file itself is unchanged`);
       this.imported = true;
     } finally {
       source.close();

@@ -9,7 +9,7 @@ import { readXmlFeed } from './xml-feed.js';
 
 /** RSS, Atom and JSON Feed, told apart by their content: servers label them anything. */
 export const parse: Parser<undefined> = (document, _rules, limits) => {
-  const text = decodeText(document.bytes, document.contentType);
+  const text = decodeText(document.bytes, document);
   const startsAsJson = /^\s*(?:\{\s*["}]|\[\s*[[{"\]])/.test(text);
   const xml = startsAsJson ? undefined : new RepairedXml(text, limits);
   if (xml && (xml.entries.length > 0 || xml.isComplete)) return readXmlFeed(xml, document.url);

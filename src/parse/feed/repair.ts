@@ -32,6 +32,8 @@ const MARK =
   /<(?:(\/?)([a-z_][\w.:-]*)((?:\s+[\w.:-]+\s*=\s*(?:"[^"]*"|'[^']*')){0,200}\s*\/?|\s[^<>]*)>|!\[CDATA\[|!--)/gi;
 const ENTRY_END =
   /<\/(?:\w+:)?(?:item|entry)\s*>\s*(?:<(?:\w+:)?(?:item|entry)[\s>]|<\/(?:\w+:)?(?:channel|feed|rdf)>)/i;
+/** What XML forbids, with the rest of a terminal's colour code. */
+const FORBIDDEN = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff](?:(?<=\x1b)\[[\d;]*m)?/g;
 const ROOTS = new Set(['rss', 'feed', 'rdf:rdf', 'channel']);
 
 const isEntry = (name: string): boolean => name === 'item' || name === 'entry';
@@ -109,7 +111,7 @@ export class RepairedXml {
   private isAtom = false;
 
   constructor(source: string, limits: ParseLimits) {
-    this.text = expandOwnEntities(source.replace(/[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g, ''), limits);
+    this.text = expandOwnEntities(source.replace(FORBIDDEN, ''), limits);
     this.scan();
     this.pair(limits);
   }
@@ -125,7 +127,7 @@ export class RepairedXml {
         const end = missingEnds.has(closer) ? -1 : text.indexOf(closer, MARK.lastIndex);
         if (end < 0) missingEnds.add(closer);
         // A section that was never closed must not swallow the entries after it.
-        else if (closer === '-->' || !isRunaway(text.slice(MARK.lastIndex, end))) MARK.lastIndex = end;
+        else if (!isRunaway(text.slice(MARK.lastIndex, end), mark)) MARK.lastIndex = end;
         continue;
       }
       if (rest.includes('xmlns:')) this.declare(rest);
@@ -169,23 +171,28 @@ export class RepairedXml {
     const open = new Map<string, Tag[]>();
     let entry: { tag: Tag; first: number } | undefined;
     let headEnd: number | undefined;
+    let lastEdge: number | undefined;
     for (const [index, tag] of tags.entries()) {
       const endsFeed = tag.kind === 'close' && ROOTS.has(tag.name);
       const isEdge = tag.kind !== 'empty' && (isEntry(tag.name) || endsFeed) && !this.isQuoted(index, open);
       if (isEdge) {
+        if (!entry && tag.kind === 'close' && !endsFeed) entry = this.unopened(tag, index, lastEdge);
+        if (entry) headEnd ??= entry.first;
+        lastEdge = index;
         if (entry) this.entries.push(new XmlElement(this, entry.tag, entry.first, index));
         if (entry) entry.tag.partner = index;
         entry = tag.kind === 'open' ? { tag, first: index + 1 } : undefined;
-        if (entry) headEnd ??= index;
+
         this.isComplete ||= endsFeed;
         open.clear();
-      } else if (tag.kind === 'open') {
+      } else if (tag.kind === 'open' && !this.namesItsField(index)) {
         if (!open.get(tag.name)?.push(tag)) open.set(tag.name, [tag]);
       } else if (tag.kind === 'close') {
         const start = open.get(tag.name)?.pop();
         if (start) start.partner = index;
       }
     }
+    headEnd ??= entry?.first;
     this.isComplete ||= tags[0]?.kind === 'empty';
     const channel = tags.findIndex((tag) => tag.name === 'channel');
     for (const index of new Set([0, channel])) {
@@ -193,6 +200,27 @@ export class RepairedXml {
       if (tag) this.containers.push(new XmlElement(this, tag, index + 1, headEnd ?? tags.length));
     }
     assertDepth(tags, limits);
+  }
+
+  /** An entry whose start tag is missing begins after the entry before it, or else at its title. */
+  private unopened(
+    tag: Tag,
+    index: number,
+    lastEdge: number | undefined,
+  ): { tag: Tag; first: number } | undefined {
+    const first =
+      lastEdge === undefined
+        ? this.tags.findLastIndex(({ name, kind }, at) => at < index && name === 'title' && kind === 'open')
+        : lastEdge + 1;
+    return first > 0 && first < index ? { tag, first } : undefined;
+  }
+
+  /** As the second tag of `<title>The <title> tag</title>`. */
+  private namesItsField(index: number): boolean {
+    const { tags } = this;
+    const is = (offset: number, kind: Tag['kind']): boolean =>
+      tags[index + offset]?.name === tags[index]?.name && tags[index + offset]?.kind === kind;
+    return is(-1, 'open') && is(1, 'close') && !is(2, 'close') && !COMMON_TAGS.has(tags[index]?.name ?? '');
   }
 
   /** Whether a tag stands as bare text in a field, as in `<title>The <item> tag</title>`. */
@@ -204,8 +232,10 @@ export class RepairedXml {
   }
 }
 
-function isRunaway(section: string): boolean {
-  return section.includes('<![CDATA[') && ENTRY_END.test(section);
+/** Whether the end that was found belongs to another entry: the section opens again, or it leaves the one it is in. */
+function isRunaway(section: string, opener: string): boolean {
+  const leavesItsEntry = (): boolean => /<(\/?)(?:\w+:)?(?:item|entry)[\s>]/i.exec(section)?.[1] === '/';
+  return ENTRY_END.test(section) && (section.includes(opener) || leavesItsEntry());
 }
 
 function assertDepth(tags: Tag[], limits: ParseLimits): void {

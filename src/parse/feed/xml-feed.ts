@@ -74,7 +74,14 @@ export function readXmlFeed(xml: RepairedXml, url: string | undefined): Parsed {
       isAtom,
     ),
   );
-  return { records, title, base, plainTitles: true, ttl: ttl > 0 ? ttl : undefined };
+  return {
+    records,
+    title,
+    base,
+    plainTitles: true,
+    isCutOff: !xml.isComplete,
+    ttl: ttl > 0 ? ttl : undefined,
+  };
 }
 
 function byName(fields: XmlElement[]): Record<string, XmlElement[]> {

@@ -19,7 +19,7 @@ export const parse: Parser<keyof typeof SENDERS> = (
   from,
   limits,
 ) => {
-  const body = decodeText(bytes, contentType);
+  const body = decodeText(bytes, { contentType });
   // curl labels any body as a form, so the body itself says whether it is JSON.
   const isPlain =
     from === 'text' &&
