@@ -5,6 +5,7 @@ import { loadConfig } from '../dist/config/load.js';
 import { Delivery } from '../dist/deliver/delivery.js';
 import { Ledger } from '../dist/deliver/ledger.js';
 import { Pauses } from '../dist/deliver/pauses.js';
+import { Shortener } from '../dist/fetch/shortener.js';
 import { Intake } from '../dist/poll/intake.js';
 import { Poller } from '../dist/poll/poller.js';
 import { Reading } from '../dist/poll/reading.js';
@@ -51,7 +52,11 @@ async function costs(world, isFull) {
     onError: console.error,
   };
   const reading = new Reading(systemClock, parts.config, store);
-  const poller = new Poller({ ...parts, reader: reading.reader, intake: new Intake(parts) });
+  const poller = new Poller({
+    ...parts,
+    reader: reading.reader,
+    intake: new Intake({ ...parts, shortener: new Shortener(reading.http, store.links, systemClock, log) }),
+  });
   const pollAll = async (edition) => {
     const times = [];
     for (const feed of config.feeds.values()) {

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { VERSION } from '../about.js';
 import { Bot } from '../bot.js';
 import { systemClock } from '../clock.js';
@@ -21,6 +22,9 @@ export async function run(
   { configPath, log, secrets }: Context,
   { once = false }: { once?: boolean },
 ): Promise<number> {
+  // Our work is spread thinly over much code, where inlining costs more to compile than it saves.
+  setFlagsFromString('--no-turbo-inlining');
+
   // The first reason to stop counts; a repeat changes nothing.
   let quit: (status: number, reason: string) => void = () => undefined;
   const ending = new Promise<Ending>((end) => (quit = (status, reason) => end({ status, reason })));

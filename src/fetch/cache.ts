@@ -1,13 +1,15 @@
 import { mkdir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
+import { gzip, gzipSync } from 'node:zlib';
 import { messageOf } from '../errors.js';
 import { digestOf } from '../hash.js';
 import type { Log } from '../log.js';
 import { decompress } from './decompress.js';
 
 const compress = promisify(gzip);
+/** Below this size, handing the work to another thread costs more than doing it. */
+const SMALL = 128 * 1024;
 const OUR_FILE = /^[\da-f]{40}\.gz$/;
 /** A sweep leaves this share of the limit in use, so that the next one is some way off. */
 const SWEPT_SHARE = 0.9;
@@ -39,7 +41,7 @@ export class DiskCache {
 
   async write(key: string, bytes: Buffer): Promise<void> {
     try {
-      const packed = await compress(bytes, { level: 1 });
+      const packed = await (bytes.length < SMALL ? gzipSync : compress)(bytes, { level: 1 });
       await writeFile(this.pathOf(key), packed).catch(async () => {
         await mkdir(this.folder, { recursive: true });
         await writeFile(this.pathOf(key), packed);
