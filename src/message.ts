@@ -16,6 +16,8 @@ export interface Span extends Style {
   text: string;
   /** When a line is too long, `elastic` text is cut first, and a `link` never. */
   role?: 'elastic' | 'link';
+  /** A link that is left out if it would crowd out the words. */
+  optional?: boolean;
   /** Shows bold and italics as Unicode letters, for channels that forbid formatting codes. */
   unicode?: boolean;
 }

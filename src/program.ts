@@ -16,10 +16,24 @@ const HARMLESS_VARIABLE =
   /^(?:PATH|HOME|USER|LOGNAME|LANG|LC_\w+|TZ|TMPDIR|PYTHON(?:PATH|HOME)|PYENV_\w+|VIRTUAL_ENV)$/;
 const ERROR_TAIL = 200;
 
+export class ProgramFailure extends Error {
+  /** `summary` leaves out the program's own words. */
+  constructor(
+    readonly summary: string,
+    tail: string,
+  ) {
+    super(tail ? `${summary}: ${tail}` : summary);
+  }
+}
+
+export function isInherited(variable: string): boolean {
+  return HARMLESS_VARIABLE.test(variable);
+}
+
 /** Runs a program with no shell and none of the bot's secrets, and gives its standard output. */
 export function runProgram({ command, folder, env, input, limits, signal }: ProgramRun): Promise<Buffer> {
   const [program = '', ...args] = command;
-  const inherited = Object.entries(process.env).filter(([name]) => HARMLESS_VARIABLE.test(name));
+  const inherited = Object.entries(process.env).filter(([name]) => isInherited(name));
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     // In a group of its own, so that its children end with it.
@@ -40,7 +54,7 @@ export function runProgram({ command, folder, env, input, limits, signal }: Prog
       child.stderr.destroy();
       endGroup(child.pid);
       const tail = collapseSpaces(complaints.trim().split('\n').slice(-3).join(' ')).slice(-ERROR_TAIL);
-      reject(new Error(`${program} ${problem}${tail && `: ${tail}`}`));
+      reject(new ProgramFailure(`${program} ${problem}`, tail));
     };
     const abort = (): void => finish('was stopped');
     const timer = setTimeout(

@@ -3,7 +3,7 @@ import { decodeText } from '../charset.js';
 import type { CommandSettings } from '../config/schema.js';
 import { labelOf } from '../deliver/ledger.js';
 import { messageOf } from '../errors.js';
-import { runProgram } from '../program.js';
+import { ProgramFailure, runProgram } from '../program.js';
 import { count } from '../wording.js';
 import type { Answer, Call, Command } from './command.js';
 
@@ -13,7 +13,10 @@ const MOST_OUTPUT = 2 ** 20;
 
 let running = 0;
 
-async function run({ run: template, env }: CommandSettings, { bot, request, args }: Call): Promise<Answer> {
+async function run(
+  { run: template, env }: CommandSettings,
+  { bot, request, args, role }: Call,
+): Promise<Answer> {
   const config = bot.config();
   const values = new Map([
     ['{args}', args],
@@ -41,7 +44,7 @@ async function run({ run: template, env }: CommandSettings, { bot, request, args
     if (lines.length <= MOST_LINES) return lines.length > 0 ? lines : 'Done, with no output';
     return [...lines.slice(0, MOST_LINES - 1), `(and ${count(lines.length - MOST_LINES + 1, 'more line')})`];
   } catch (error) {
-    return messageOf(error);
+    return role === 'anyone' && error instanceof ProgramFailure ? error.summary : messageOf(error);
   } finally {
     running--;
   }

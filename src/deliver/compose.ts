@@ -3,20 +3,21 @@ import { COLOURS, type Message, type Span } from '../message.js';
 import type { Candidate } from '../pipeline/index.js';
 
 /** `[Feed] Title → link`, or what the feed's `message` settings make of it. */
-export function composeMessage(
-  { name, settings }: Feed,
-  entry: Candidate,
-  shortUrl: string = entry.url,
-): Message {
-  const { message, style } = settings;
-  const notice = message.notice || undefined;
+export function composeMessage(feed: Feed, entry: Candidate, shortUrl: string = entry.url): Message {
+  const { hook, message } = feed.settings;
+  const spans = spansOf(feed, entry, shortUrl);
+  return {
+    notice: message.notice || undefined,
+    // A notification's words matter more than its link.
+    spans: hook ? spans.map((span) => (span.role === 'link' ? { ...span, optional: true } : span)) : spans,
+  };
+}
+
+function spansOf({ name, settings: { message, style } }: Feed, entry: Candidate, shortUrl: string): Span[] {
   if (entry.line) {
-    return {
-      notice,
-      spans: entry.line.map(({ long, ...span }) =>
-        span.role === 'link' && !long && span.text === entry.url ? { ...span, text: shortUrl } : span,
-      ),
-    };
+    return entry.line.map(({ long, ...span }) =>
+      span.role === 'link' && !long && span.text === entry.url ? { ...span, text: shortUrl } : span,
+    );
   }
   const summary = message.summary ? entry.summary : undefined;
   const words: Span[] = [];
@@ -25,10 +26,7 @@ export function composeMessage(
   const link: Span[] = shortUrl
     ? [...(words.length > 0 ? [{ text: ' → ' }] : []), { text: shortUrl, role: 'link' }]
     : [];
-  return {
-    notice,
-    spans: [{ text: '[' }, { ...style?.name, text: name }, { text: '] ' }, ...words, ...link],
-  };
+  return [{ text: '[' }, { ...style?.name, text: name }, { text: '] ' }, ...words, ...link];
 }
 
 function titleSpans({ title, highlight }: Candidate, bold: boolean, unicode: boolean): Span[] {

@@ -1,8 +1,12 @@
-import type { Span } from '../message.js';
+import { type Span, textOf } from '../message.js';
 
 const CUT_MARK = ' [...]';
 /** A cut moves back to the end of a word only if that costs no more characters than this. */
 const LONGEST_WORD = 24;
+
+/** An optional link stays only if it leaves room for this many characters of text. */
+const FEWEST_CHARACTERS = 100;
+const NO_LINK = '(link too long)';
 
 let graphemes: Intl.Segmenter | undefined;
 
@@ -12,6 +16,19 @@ let graphemes: Intl.Segmenter | undefined;
  */
 export function fit(spans: Span[], fits: (spans: Span[]) => boolean): Span[] | undefined {
   if (fits(spans)) return spans;
+  const fitted = cutToFit(spans, fits);
+  const wordsIn = (parts: Span[] = []): number =>
+    textOf(parts.filter(({ role }) => role === 'elastic')).length;
+  const isCrowded = !fitted || wordsIn(fitted) < Math.min(wordsIn(spans), FEWEST_CHARACTERS);
+  return isCrowded && spans.some(({ optional }) => optional)
+    ? fit(
+        spans.map((span) => (span.optional ? { text: NO_LINK } : span)),
+        fits,
+      )
+    : fitted;
+}
+
+function cutToFit(spans: Span[], fits: (spans: Span[]) => boolean): Span[] | undefined {
   for (const isCuttable of [(span: Span) => span.role === 'elastic', (span: Span) => span.role !== 'link']) {
     const runs = runsOf(spans, isCuttable);
     let best: Span[] | undefined;

@@ -31,6 +31,12 @@ export interface Selection {
   learned: ReadonlyMap<number, number>;
 }
 
+/** What a webhook brought for one of its feeds. */
+export interface Arrival {
+  feed: Feed;
+  posts: Candidate[];
+}
+
 export type ShortLinks = ReadonlyMap<string, string>;
 
 /** Takes entries into the outbox. An entry is marked as seen and queued in one transaction, or not at all. */
@@ -77,10 +83,7 @@ export class Intake {
   }
 
   /** Queues one webhook for each of its feeds, and says how many entries that were. A delivery id counts once. */
-  async notify(
-    arrivals: { feed: Feed; posts: Candidate[] }[],
-    deliveryId: string | undefined,
-  ): Promise<number> {
+  async notify(arrivals: Arrival[], deliveryId: string | undefined): Promise<number> {
     const { store } = this.parts;
     const shortLinks = await Promise.all(arrivals.map(({ feed, posts }) => this.shorten(feed, posts)));
     const learned = new Map(deliveryId ? [[keyOf(`delivery ${deliveryId}`), 0]] : []);

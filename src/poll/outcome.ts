@@ -70,9 +70,11 @@ function tallyOf(pages: Page[], { posts, skipped }: Selection): string {
   const batches = pages.flatMap(({ result }) => result?.batch ?? []);
   const records = batches.reduce((sum, { recordCount }) => sum + recordCount, 0);
   const passed = batches.reduce((sum, { candidates }) => sum + candidates.length, 0);
+  const linkless = batches.reduce((sum, batch) => sum + batch.linkless, 0);
   const others = {
     'seen before': passed - posts.length - skipped,
-    'dropped by filters': records - passed,
+    'dropped by filters': records - passed - linkless,
+    'without a link': linkless,
     'skipped on a first read, as `new` says': skipped,
   };
   const named = Object.entries(others).flatMap(([what, number]) => (number > 0 ? `${number} ${what}` : []));

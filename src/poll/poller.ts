@@ -5,6 +5,7 @@ import type { Alerts } from '../deliver/alerts.js';
 import { messageOf } from '../errors.js';
 import { HostOnHold } from '../fetch/manners.js';
 import type { Log } from '../log.js';
+import { ProgramFailure } from '../program.js';
 import type { Secrets } from '../secrets.js';
 import type { StateTable } from '../store/state.js';
 import { StorageError, type Store } from '../store/store.js';
@@ -49,6 +50,9 @@ function describeFailure(pages: Page[]): string | undefined {
   const failed = pages.filter(({ error }) => error !== undefined);
   if (!failed[0]) return undefined;
   const others = failed.length > 1 ? `, and ${count(failed.length - 1, 'more page')}` : '';
+  // A program's failure names the program.
+  if (failed[0].error instanceof ProgramFailure && failed[0].source.kind === 'exec')
+    return failed[0].error.message;
   return `${messageOf(failed[0].error)} (${failed[0].source.shown}${others})`;
 }
 

@@ -1,11 +1,14 @@
 import type { IncomingMessage } from 'node:http';
+import { type Clock, MINUTE } from '../clock.js';
 import { type Config, describeFeed, type Feed } from '../config/config.js';
 import type { Log } from '../log.js';
+import type { Document } from '../parse/types.js';
 import type { FeedReader } from '../poll/feed-reader.js';
-import type { Intake } from '../poll/intake.js';
+import type { Arrival, Intake } from '../poll/intake.js';
 import { ParseError } from '../poll/worker-pool.js';
+import { RateLimit } from '../rate-limit.js';
 import { StorageError, type Store } from '../store/store.js';
-import { byteSize } from '../wording.js';
+import { byteSize, excerpt } from '../wording.js';
 import { isProved, SENDERS } from './proof.js';
 import { type Reply, textReply } from './reply.js';
 
@@ -21,6 +24,7 @@ const EVENT_HEADERS = ['x-forgejo-event', 'x-gitea-event', 'x-github-event'];
 const BODIES_IN_MEMORY = 2;
 
 export interface HooksParts {
+  clock: Clock;
   config: () => Config;
   log: Log;
   store: Store;
@@ -35,10 +39,23 @@ const unavailable = (why: string): Reply =>
 /** POST /hooks/PATH. */
 export class Hooks {
   private heldBytes = 0;
+  private readonly refusalsLogged: RateLimit;
 
-  constructor(private readonly parts: HooksParts) {}
+  constructor(private readonly parts: HooksParts) {
+    this.refusalsLogged = new RateLimit(parts.clock, 10, MINUTE);
+  }
 
   async receive(path: string, request: IncomingMessage): Promise<Reply> {
+    const { remoteAddress } = request.socket;
+    const reply = await this.answer(path, request);
+    if (reply.status >= 400 && this.refusalsLogged.take(String(reply.status)))
+      this.parts.log.warn(
+        `Refused a webhook for ${excerpt(path)} from ${remoteAddress} with ${reply.status}: ${reply.body.trim()}`,
+      );
+    return reply;
+  }
+
+  private async answer(path: string, request: IncomingMessage): Promise<Reply> {
     const listeners = [...this.parts.config().feeds.values()].filter(
       ({ settings }) => settings.hook?.path === path,
     );
@@ -51,38 +68,64 @@ export class Hooks {
       ({ settings: { hook } }) => hook && isProved(SENDERS[hook.from], hook.secret, request.headers, body),
     );
     if (feeds.length === 0) {
-      this.parts.log.debug(`Refused a webhook for ${path} from ${request.socket.remoteAddress}: bad proof`);
       return textReply(
         401,
         `The proof is missing or wrong. Send ${SENDERS[listeners[0]?.settings.hook?.from ?? 'text'].expected}`,
       );
     }
+    if (/gzip|deflate|br|zstd/.test(request.headers['content-encoding'] ?? ''))
+      return textReply(400, 'Send the body uncompressed');
     try {
       return await this.accept(feeds, request, body);
     } catch (error) {
       if (error instanceof StorageError) return unavailable('The database cannot be written');
       if (!(error instanceof ParseError)) throw error;
-      this.parts.log.warn(`Refused a webhook for ${path}: ${error.message}`);
       return textReply(400, error.message);
     }
   }
 
   private async accept(feeds: Feed[], { headers }: IncomingMessage, bytes: Buffer): Promise<Reply> {
-    const { config, store, reader, intake, log } = this.parts;
-    if (feeds.some(({ place }) => store.outbox.holdsAtLeast(place, config().limits.backlog))) {
-      return unavailable('The backlog is full (limits.backlog)');
-    }
+    const { config, store, intake } = this.parts;
     const header = (names: string[]): string | undefined =>
       names.map((name) => headers[name]?.toString()).find(Boolean);
     const document = { bytes, contentType: headers['content-type'], event: header(EVENT_HEADERS) ?? '' };
-    const arrivals = [];
-    for (const feed of feeds) {
-      const { batch } = await reader.process(feed, document);
-      for (const warning of batch?.warnings ?? []) log.warn(`${describeFeed(feed)}: ${warning}`);
-      arrivals.push({ feed, posts: batch?.candidates ?? [] });
+    const arrivals = await this.read(feeds, document);
+    // While one channel has room, a refusal for the sake of another would hold it up.
+    const places = arrivals.flatMap(({ feed, posts }) => (posts.length > 0 ? feed.place : []));
+    if (
+      places.length > 0 &&
+      places.every((place) => store.outbox.holdsAtLeast(place, config().limits.backlog))
+    ) {
+      return unavailable(`The backlog of ${places[0]?.label} is full (limits.backlog)`);
     }
     const queued = await intake.notify(arrivals, header(DELIVERY_HEADERS));
     return { status: 202, type: 'application/json', body: `${JSON.stringify({ queued })}\n` };
+  }
+
+  /** Feeds with different senders may share a path, so a body need only be good for one of the senders. */
+  private async read(feeds: Feed[], document: Document): Promise<Arrival[]> {
+    const { reader, log } = this.parts;
+    const arrivals: Arrival[] = [];
+    const understood = new Set<string | undefined>();
+    const failures: { feed: Feed; error: ParseError }[] = [];
+    for (const feed of feeds) {
+      try {
+        const { batch } = await reader.process(feed, document);
+        for (const warning of batch?.warnings ?? []) log.warn(`${describeFeed(feed)}: ${warning}`);
+        if (batch?.recordCount === 0 && feed.settings.hook?.from === 'json')
+          log.info(`${describeFeed(feed)}: its ${feed.reader.format} found no entry in a webhook`);
+        if (batch?.recordCount) understood.add(feed.settings.hook?.from);
+        arrivals.push({ feed, posts: batch?.candidates ?? [] });
+      } catch (error) {
+        if (!(error instanceof ParseError)) throw error;
+        failures.push({ feed, error });
+      }
+    }
+    const fault = failures.find(
+      ({ feed }) => understood.size === 0 || understood.has(feed.settings.hook?.from),
+    );
+    if (fault) throw fault.error;
+    return arrivals;
   }
 
   private readBody(request: IncomingMessage): Promise<Buffer | Reply> {

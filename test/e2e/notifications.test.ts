@@ -14,7 +14,7 @@ const hook = (from, more = {}) => ({ hook: { path: from, secret: SECRET, from },
 
 async function listening(world, feeds, settings = {}) {
   const port = await freePort();
-  world.config({ ...settings, http: { listen: port }, feeds: { '#ops': feeds } });
+  world.config({ ...settings, http: { listen: port }, feeds: { '#ops': feeds, ...settings.feeds } });
   const bot = world.start();
   await bot.logged(/Status page/);
   const post = async (path, body, headers) => {
@@ -43,6 +43,20 @@ describe.runIf(hasIrcServers()).concurrent('on real IRC servers', () => {
     world.start();
     await alice.hears('#ops', /./);
     expect(alice.heard('#ops')).toEqual([`[Ops] DB1 DOWN. QUIT 4 → ${A}`]);
+  });
+
+  test("a hook's words go out without a link that would crowd them out", async ({ world }) => {
+    const lab = await startInspircd(world);
+    const alice = await lab.user('alice', '#ops');
+    const { post } = await listening(world, { Ops: hook('text') }, lab.settings);
+    const text = 'The disk of db1 is nearly full, and writes will fail within the hour';
+    const links = [300, 420, 900].map((length) => `${A}?`.padEnd(length, 'x'));
+    for (const url of links)
+      await post('text', JSON.stringify({ text, url }), { ...BEARER, 'content-type': 'application/json' });
+    await until(() => alice.heard('#ops').length === 3);
+    expect(alice.heard('#ops')).toEqual(
+      [links[0], '(link too long)', '(link too long)'].map((end) => `[Ops] ${text} → ${end}`),
+    );
   });
 
   test("one program's output reaches two networks and every service, and each 429 is obeyed", async ({
@@ -172,6 +186,39 @@ describe.concurrent('webhooks', () => {
         .join(' ')
         .replaceAll('#ops ', ''),
     ).toBe('[Text] same [Text] same [Text] twin [Twin] twin [Json] a [Json] b');
+  });
+
+  test('that share a path do not hold each other up, and refusals are logged', async ({ world }) => {
+    const shared = (from, more) => ({ hook: { path: 'all', secret: SECRET, from }, ...more });
+    const feeds = {
+      Text: shared('text'),
+      Alarms: shared('alertmanager', { whitelist: { category: '^page$' } }),
+    };
+    const { bot, post } = await listening(world, feeds, {
+      limits: { backlog: 1 },
+      feeds: { '#full': { Copy: shared('text') } },
+    });
+    await bot.ask('pause #full', /Paused/);
+    for (const text of ['one', 'two']) {
+      expect(await post('all', text, BEARER)).toBe('202 {"queued":2}');
+      await bot.printed(new RegExp(text));
+    }
+    const alert = (severity) => (n) => ({
+      status: 'firing',
+      labels: { alertname: `${severity}${n}`, severity },
+    });
+    const alerts = [...range(1, 9).map(alert('minor')), ...range(1, 7).map(alert('page'))];
+    expect(
+      await post('all', JSON.stringify({ alerts }), { ...BEARER, 'content-type': 'application/json' }),
+    ).toBe('202 {"queued":5}');
+    expect(await bot.printed(/more/)).toBe('#ops [Alarms] FIRING 3 more (page): page5, page6, page7');
+    expect(bot.out).not.toContain('minor');
+
+    expect(await post('all', 'x', { ...BEARER, 'content-encoding': 'gzip' })).toMatch(/^400.*uncompressed/);
+    for (const n of range(1, 30)) await post('all', `${n}`, {});
+    await post('nope', 'x', BEARER);
+    await bot.logged(/Refused a webhook for nope from 127.0.0.1 with 404/);
+    expect(bot.log.match(/with 401/g)).toHaveLength(10);
   });
 
   test('from forges and Alertmanager become short lines', async ({ world }) => {
@@ -307,18 +354,22 @@ describe.concurrent('programs and services', () => {
   }) => {
     const site = await world.site({
       '/gone': { status: 404 },
-      '/picky': ({ body }) => ({ status: body.includes('Story 1') ? 400 : 200 }),
+      '/picky/hushhush': ({ body }) => ({ status: body.includes('Story 1') ? 400 : 200, body: 'hushhush?' }),
     });
     const feed = { Feed: { url: world.write('feed', stories([1, 2])) } };
     world.config({
-      destinations: { gone: { discord: `${site.url}/gone` }, picky: { webhook: `${site.url}/picky` } },
+      destinations: {
+        gone: { discord: `${site.url}/gone` },
+        picky: { webhook: `${site.url}/picky/hushhush` },
+      },
       feeds: { gone: feed, picky: feed },
     });
     const bot = world.start();
     await bot.printed(/Stopped posting to gone: HTTP 404/);
-    await bot.printed(/Set aside.*Story 1/);
-    await until(() => site.asked('/picky').length === 2);
+    expect(await bot.printed(/Set aside.*Story 1/)).toMatch(/ \*\*\*\?. "resume picky Feed"/);
+    await until(() => site.asked('/picky/hushhush').length === 2);
     expect(await bot.ask('status', /Waiting/)).toMatch(/2 in gone \(HTTP 404.*1 in picky \(set aside/);
     expect(site.asked('/gone')).toHaveLength(1);
+    expect(await bot.ask('last picky')).toContain('[Feed] Story 2');
   });
 });

@@ -11,6 +11,7 @@ import {
 import { messageOf } from '../../errors.js';
 import type { HttpClient } from '../../fetch/http.js';
 import type { Response } from '../../fetch/response.js';
+import { Secrets } from '../../secrets.js';
 import { collapseSpaces, excerpt } from '../../wording.js';
 import { discord } from './discord.js';
 import { matrix } from './matrix.js';
@@ -41,6 +42,13 @@ interface Parts {
   clock: Clock;
   http: HttpClient;
   events: DestinationEvents;
+}
+
+/** The start of an answer, without any part of the URL, since each may be the token. */
+function quote({ body }: Response, { pathname, search }: URL): string {
+  const parts = new Secrets();
+  for (const part of (pathname + search).split(/[/?&=]/)) parts.add(part);
+  return excerpt(collapseSpaces(parts.hide(body.toString('utf8', 0, 1000))), 100);
 }
 
 /** Posts to one chat service over HTTP. */
@@ -84,7 +92,10 @@ export class ChatService implements Destination {
         post: parcel.kind === 'post' ? parcel.post : undefined,
       };
       const request = this.service.request(this.settings[this.kind], note);
-      return this.judge(await http.send({ method: 'POST', ...request, trusted: true, limits: LIMITS }));
+      return this.judge(
+        await http.send({ method: 'POST', ...request, trusted: true, limits: LIMITS }),
+        request.url,
+      );
     } catch (error) {
       return { status: 'retry', why: 'lost', reason: (this.problem = messageOf(error)) };
     } finally {
@@ -92,7 +103,7 @@ export class ChatService implements Destination {
     }
   }
 
-  private judge(response: Response): Outcome {
+  private judge(response: Response, url: URL): Outcome {
     const { status } = response;
     const now = this.parts.clock.now();
     this.problem = undefined;
@@ -106,9 +117,9 @@ export class ChatService implements Destination {
         now + Math.min(Math.max(asked ?? backOff(this.slowdowns, 5 * SECOND, 5 * MINUTE), 100), DAY);
       return { status: 'later' };
     }
-    const said = excerpt(collapseSpaces(response.body.toString('utf8', 0, 1000)), 100);
+
     if (BAD_MESSAGE.includes(status))
-      return { status: 'never', reason: `${response.statusLine} ${said}`.trim() };
+      return { status: 'never', reason: `${response.statusLine} ${quote(response, url)}`.trim() };
     const isPassing = status >= 500 || status === 408;
     this.problem = isPassing
       ? response.statusLine

@@ -16,7 +16,15 @@ export class ForgeLines {
   private record(text: string, link: string, verb: string, fields: RawRecord = {}): RawRecord {
     const { kind, repository, actor } = this;
     const category = [kind, `${kind}.${verb}`];
-    return { title: `${repository}: ${text}`, link, category, repository, actor, action: verb, ...fields };
+    return {
+      title: `${repository}: ${text.trim()}`,
+      link,
+      category,
+      repository,
+      actor,
+      action: verb,
+      ...fields,
+    };
   }
 
   deed(verb: string, what: string, title: string, link: string): RawRecord[] {

@@ -6,7 +6,7 @@ const NEWSWORTHY = ['opened', 'closed', 'reopened'];
 /** Gitea and Forgejo copy GitHub's payloads closely enough to share this. */
 export const github: Sender = (payload, event) => {
   if (!event) throw new Error('the header X-GitHub-Event (or X-Gitea-Event) is missing');
-  const actor = payload.text('sender.login', 'pusher.login', 'pusher.name', 'pusher.username') || 'someone';
+  const actor = payload.text('sender.login', 'pusher.login', 'pusher.name', 'pusher.username');
   const repository = payload.text('repository.full_name', 'repository.name', 'run.repository.full_name');
   const lines = new ForgeLines(event, repository, actor);
   const action = payload.text('action');
@@ -39,7 +39,7 @@ export const github: Sender = (payload, event) => {
     case 'workflow_run':
     case 'check_run': {
       const run = payload.at(event);
-      if (action !== 'completed') return [];
+      if (action !== 'completed' || run.text('conclusion') === 'skipped') return [];
       const name = run.text('name', 'display_title') || 'CI';
       return lines.check(
         name,

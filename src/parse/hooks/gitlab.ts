@@ -12,7 +12,7 @@ const FINISHED = ['success', 'failed', 'canceled'];
 export const gitlab: Sender = (payload) => {
   const kind = payload.text('object_kind');
   if (!kind) throw new Error('the body has no object_kind');
-  const actor = payload.text('user_username', 'user.username', 'user_name', 'user.name') || 'someone';
+  const actor = payload.text('user_username', 'user.username', 'user_name', 'user.name');
   const lines = new ForgeLines(kind, payload.text('project.path_with_namespace', 'project.name'), actor);
   const home = payload.text('project.web_url');
   const item = payload.at('object_attributes');
