@@ -94,7 +94,15 @@ export class Bot {
     });
     this.publisher = new Publisher({ ...base, http, alerts });
 
-    this.view = { ...base, poller, delivery, ledger, pauses, startedAt };
+    this.view = {
+      ...base,
+      poller,
+      delivery,
+      ledger,
+      pauses,
+      startedAt,
+      isConfigRefused: () => this.reloader.hasRefused,
+    };
     this.reloader = new Reloader({
       ...base,
       watcher,

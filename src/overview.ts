@@ -9,6 +9,8 @@ import type { Secrets } from './secrets.js';
 import type { Store } from './store/store.js';
 import { count } from './wording.js';
 
+const SHUT_OUT_NAMED = 2;
+
 /** The parts of the running bot that commands and pages look at. */
 export interface BotView {
   clock: Clock;
@@ -20,6 +22,8 @@ export interface BotView {
   ledger: Ledger;
   pauses: Pauses;
   startedAt: number;
+  /** Whether the config on disk was refused, so that an older one runs. */
+  isConfigRefused(): boolean;
 }
 
 export interface FeedStatus {
@@ -39,7 +43,7 @@ export interface Overview {
   troubles: string[];
 }
 
-export function overviewOf({ config, store, poller, delivery }: BotView): Overview {
+export function overviewOf({ config, store, poller, delivery, isConfigRefused }: BotView): Overview {
   const all = Array.from(config().feeds.values(), (feed): FeedStatus => {
     const state = poller.states.get(feed.key);
     return { feed, state, isFailing: Boolean(state?.failures) };
@@ -50,9 +54,13 @@ export function overviewOf({ config, store, poller, delivery }: BotView): Overvi
     .waiting()
     .sort((a, b) => Number(b.isTrouble) - Number(a.isTrouble) || b.count - a.count);
   const stuck = new Set(waiting.filter(({ isTrouble }) => isTrouble).map(({ label }) => label));
+  const shutOut = connections.flatMap((connection) => connection.shutOut ?? []);
   const troubles = [
     ...(store.fault ? [store.fault] : []),
     ...connections.filter(({ up }) => !up).map(({ name }) => `${name} is down`),
+    ...(isConfigRefused() ? ['the last edit of the config was refused; "reload" says why'] : []),
+    ...shutOut.slice(0, SHUT_OUT_NAMED),
+    ...(shutOut.length > SHUT_OUT_NAMED ? [`shut out of ${shutOut.length - SHUT_OUT_NAMED} more`] : []),
     ...(stuck.size > 0 ? [`${count(stuck.size, 'channel is', 'channels are')} held up`] : []),
     ...(failing.length > 0 ? [`${count(failing.length, 'feed is', 'feeds are')} failing`] : []),
   ];

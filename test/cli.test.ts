@@ -113,10 +113,11 @@ describe.concurrent('the command line', () => {
       'feeds.opml',
       out.replace('</body>', '<outline text="x"><outline xmlUrl="file:///etc/hostname"/></outline></body>'),
     );
+    world.write('feeds.opml', world.read('feeds.opml').replace(B, `${B}?\${HOME}`));
     expect((await world.run(['opml', 'import', 'feeds.opml'])).out).toContain('Added 2 feeds');
     expect((await world.run(['opml', 'import', 'feeds.opml'])).out).toContain('Added 0 feeds');
     expect(world.read('config.yaml')).toBe(
-      `feeds:\n  "#a":\n    Q&A:\n      url: ${A}?x=1&y=2\n  "#b":\n    B:\n      url: ${B}\n`,
+      `feeds:\n  "#a":\n    Q&A:\n      url: ${A}?x=1&y=2\n  "#b":\n    B:\n      url: ${B}?$%7BHOME}\n`,
     );
   });
 });

@@ -20,6 +20,7 @@ const feedWith = (line) =>
 test('all mistakes come at once, each with its line, key and cure', async () => {
   const text = `host: irc.example.org\nssl_port: many\n${feedWith('period: soon\n      blacklist: {title: [ok, "("]}\n      shorton: no')}    Bare:\n`;
   expect(await problemsOf(text)).toEqual([
+    'config.yaml:1: host: needs a nick too, as nick: MyFeedBot',
     'config.yaml:2: ssl_port: must be a port from 1 to 65535, not "many"',
     'config.yaml:7: feeds.#news.News.period: must be hours, or a duration such as 30m, not "soon"',
     expect.stringMatching(/^config.yaml:8: feeds.#news.News.blacklist.title: bad pattern "\(".*never closed/),
@@ -52,6 +53,9 @@ test.for([
   ['http: {listen: 80}\nfeeds: {"#a": {A: {hook: {path: a}}}}', /hook.secret: is missing/],
   ['commands: {say: {run: [echo, "-n{args}"]}}', /whole argument/],
   ['commands: {say: {run: [sh, -c, "{args}"]}}', /run as code/],
+  ['commands: {say: {run: [echo, "{arg}"]}}', /warning.*only \{args\}/],
+  ['commands: {say: {run: [echo, "${VITEST}"]}}', /warning.*say.run: .*pass it under env/],
+  ['feeds: {"#a": {A: {exec: [echo, "${VITEST}"]}}}', /warning.*A.exec: .*pass it under env/],
   ['destinations: {team: {}}', /exactly one of discord/],
 ])('explains %j', async ([text, message]) => {
   expect((await problemsOf(text))[0]).toMatch(message);

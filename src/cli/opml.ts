@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { load } from 'cheerio/slim';
 import { decodeText } from '../charset.js';
 import { describeFeed, lowerAscii } from '../config/config.js';
-import { addFeeds, channelNamed, freeName, type NewFeed } from '../config/edit.js';
+import { addFeeds, asWritten, channelNamed, freeName, type NewFeed } from '../config/edit.js';
 import { loadConfig } from '../config/load.js';
 import { readWebUrl } from '../config/values.js';
 import { messageOf, UserError } from '../errors.js';
@@ -32,7 +32,7 @@ function readOpml(file: string): Subscription[] {
     const { text: label, title, xmlurl = '' } = outline.attribs;
     return {
       title: label || title || '',
-      url: xmlurl.trim().replace(/^feed:\/\//i, 'http://'),
+      url: asWritten(xmlurl.trim().replace(/^feed:\/\//i, 'http://')),
       folder: folder.attr('text') ?? folder.attr('title'),
     };
   });

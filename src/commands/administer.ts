@@ -9,7 +9,7 @@ import { discoverFeed } from '../poll/discover.js';
 import { count } from '../wording.js';
 import { type Answer, type Call, findFeed } from './command.js';
 
-const ADD_USAGE = 'Usage: add NAME URL [#channel], with an http:// or https:// URL';
+const ADD_USAGE = 'Usage: add NAME URL [#channel], with a one-word name and an http:// or https:// URL';
 
 function channelFor({ bot, request }: Call): string {
   const config = bot.config();
@@ -20,11 +20,13 @@ function channelFor({ bot, request }: Call): string {
   throw new UserError(`Name the channel too. ${ADD_USAGE}`);
 }
 
-/** Worth another try later, unlike an address that is refused or a page that is missing. */
-function mayPass(error: unknown): boolean {
+/** Why a feed is not worth adding, unless its trouble may pass. */
+function refusalOf(error: unknown): string | undefined {
   const cause = error instanceof Error ? (error.cause ?? error) : error;
-  if (cause instanceof HttpStatusError) return cause.status >= 500;
-  return !(cause instanceof ForbiddenAddress || cause instanceof UserError);
+  if (cause instanceof ForbiddenAddress)
+    return 'a private address cannot be added from chat; write it into the config instead';
+  const isLasting = cause instanceof HttpStatusError ? cause.status < 500 : cause instanceof UserError;
+  return isLasting ? messageOf(error) : undefined;
 }
 
 export async function add(call: Call): Promise<Answer> {
@@ -40,7 +42,8 @@ export async function add(call: Call): Promise<Answer> {
     const found = await discoverFeed(url, false, bot.reading);
     [url, finding] = [found.url, `It has ${count(found.entries.length, 'entry', 'entries')}`];
   } catch (error) {
-    if (!mayPass(error)) return `Not added: ${messageOf(error)}`;
+    const refusal = refusalOf(error);
+    if (refusal) return `Not added: ${refusal}`;
     finding = `It cannot be read now (${messageOf(error)}); "remove ${name}" takes it out again`;
   }
   const twin = subscriber(bot.config(), channel, url);

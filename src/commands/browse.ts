@@ -11,10 +11,11 @@ const SEARCH_RESULTS = 3;
  * The channel that a question is about, and the rest of its words. Anyone sees the channel that they ask in.
  * An operator may name another, and privately sees all.
  */
-function scopeOf(call: Call): { target?: Target; words: string } {
+function scopeOf(call: Call, takesWords: boolean = false): { target?: Target; words: string } {
   const { role, request, args } = call;
   const [first = '', ...rest] = args.split(' ');
-  const place = role !== 'anyone' && /[#&]/.test(first) ? findPlace(call, first) : undefined;
+  // A chat service's name is a plain word, which may be one to search for.
+  const place = role !== 'anyone' && (!takesWords || /[#&]/.test(first)) ? findPlace(call, first) : undefined;
   if (place) return { target: place, words: rest.join(' ') };
   if (role === 'anyone' && !request.channel) throw new UserError('Ask me that in a channel');
   return { target: request.channel, words: args };
@@ -62,6 +63,6 @@ export function last(call: Call): Answer {
 }
 
 export function search(call: Call): Answer {
-  const { target, words } = scopeOf(call);
+  const { target, words } = scopeOf(call, true);
   return words ? posts(call, { target, words, limit: SEARCH_RESULTS }) : 'Usage: search WORDS';
 }

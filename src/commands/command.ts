@@ -39,7 +39,8 @@ export function findPlace({ bot }: Call, label: string): Place | undefined {
 }
 
 /** The feed that `NAME` or `#channel NAME` means. One in the channel that was asked in wins over others. */
-export function findFeed({ bot, request, args }: Call): Feed {
+export function findFeed(call: Call): Feed {
+  const { bot, request, args } = call;
   if (!args) throw new UserError('Name a feed; "feeds" lists them');
   const feeds = [...bot.config().feeds.values()];
   const isHere = ({ place }: Feed): boolean =>
@@ -50,6 +51,10 @@ export function findFeed({ bot, request, args }: Call): Feed {
   const exact = named.filter(({ name }) => args.endsWith(name));
   const [feed, other] =
     [exact.filter(isHere), named.filter(isHere), exact, named].find((found) => found.length > 0) ?? [];
+  if (!feed && findPlace(call, args))
+    throw new UserError(`Name a feed of ${args}; "feeds ${args}" lists them`);
+  if (!feed && /^\S*#\S*$/.test(args))
+    throw new UserError(`There is no channel ${excerpt(args, 40)} in the config`);
   if (!feed)
     throw new UserError(
       `There is no feed "${excerpt(args, 40)}"${suggestion(

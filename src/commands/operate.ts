@@ -1,5 +1,6 @@
-import { describeFeed } from '../config/config.js';
+import { describeFeed, lowerAscii, targetKey } from '../config/config.js';
 import type { Waiting } from '../deliver/delivery.js';
+import { labelOf } from '../deliver/ledger.js';
 import type { Scope } from '../deliver/pauses.js';
 import { overviewOf } from '../overview.js';
 import { count, duration, relative } from '../wording.js';
@@ -83,12 +84,20 @@ export function resume(call: Call): Answer {
 
 export function drop(call: Call): Answer {
   const { store, config } = call.bot;
-  // A feed that was removed from the config may still have a backlog.
-  const isOrphan = (name: string): boolean =>
-    name === call.args && ![...config().feeds.values()].some((feed) => feed.name === name);
-  const orphan = store.outbox.waitingFeeds().find(({ name }) => isOrphan(name));
-  const feed = orphan ? undefined : findFeed(call);
-  const feedId = feed ? store.seen.feedId(feed) : orphan?.id;
-  const dropped = feedId === undefined ? 0 : store.durably(() => store.outbox.drop(feedId));
+  // A feed or channel that was removed from the config may still have a backlog.
+  const { feeds } = config();
+  const isNameInUse = [...feeds.values()].some(({ name }) => name === call.args);
+  const orphans = store.outbox.waitingFeeds().filter((each) => {
+    const label = labelOf(each, config());
+    const names = [label, `${label} ${each.name}`, ...(isNameInUse ? [] : [each.name])];
+    return (
+      !feeds.has(`${targetKey(each)} ${each.name}`) && names.map(lowerAscii).includes(lowerAscii(call.args))
+    );
+  });
+  const feed = orphans.length > 0 ? undefined : findFeed(call);
+  const ids = feed ? [store.seen.feedId(feed)] : orphans.map(({ id }) => id);
+  const dropped = store.durably(() =>
+    ids.reduce((sum: number, id) => sum + (id === undefined ? 0 : store.outbox.drop(id)), 0),
+  );
   return `Dropped ${count(dropped, 'waiting entry', 'waiting entries')} of ${feed ? describeFeed(feed) : call.args}`;
 }

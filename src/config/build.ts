@@ -29,7 +29,7 @@ export function buildConfig(
   context: Context,
 ): Config | undefined {
   const { report, folder } = context;
-  const settings = validate(globalSchema, root, report);
+  const settings = validSettings(root, report);
   const places = new Places(root, report);
   const feeds = buildFeeds(file, root, places, context);
   if (!settings) return undefined;
@@ -40,7 +40,8 @@ export function buildConfig(
   const [alerts, mirror] = [place('alerts_channel'), place('mirror')];
   if (!settings.alerts_channel) report(['alerts_channel'], 'must name a channel');
   const commands = Object.entries(settings.commands ?? {});
-  for (const [name, command] of commands) checkCommand(name, command, below(report, ['commands', name]));
+  for (const [name, command] of commands)
+    checkCommand(name, command, { ...context, report: below(report, ['commands', name]) });
   const { listen, token } = settings.http ?? {};
   if (listen && !token && !isLoopback(listen.host)) {
     report(['http', 'listen'], 'without http.token, this address serves only /healthz and webhooks', 'note');
@@ -71,6 +72,17 @@ export function buildConfig(
       ...parts,
     }
   );
+}
+
+/** The top-level settings without those that have a mistake, so that the rest can be checked against each other. */
+function validSettings(root: Mapping, report: Report): GlobalSettings | undefined {
+  const rest = { ...root };
+  const settings = validate(globalSchema, root, (path, ...problem) => {
+    report(path, ...problem);
+    if (path[0] === 'nick') rest.nick = DEFAULT_NICK;
+    else delete rest[String(path[0])];
+  });
+  return settings ?? globalSchema.safeParse(rest).data;
 }
 
 /** The `defaults` of each channel, by `targetKey`. */

@@ -1,39 +1,55 @@
 import { count } from '../wording.js';
-import { type Config, describeFeed, type Feed } from './config.js';
+import { type Config, describeFeed, type Feed, lowerAscii } from './config.js';
 
-const NAMED_AT_MOST = 3;
+const NAMED_AT_MOST = 5;
+
+// By label and not by key, which differs between the terminal and IRC.
+const feedsOf = ({ feeds }: Config): Map<string, Feed> =>
+  new Map(Array.from(feeds.values(), (feed) => [`${lowerAscii(feed.place.label)} ${feed.name}`, feed]));
+const channelsOf = ({ places }: Config): Map<string, string> =>
+  new Map(Array.from(places.values(), ({ label }) => [lowerAscii(label), label]));
+
+function missingFrom<T>(map: ReadonlyMap<string, T>, other: ReadonlyMap<string, T>): T[] {
+  return [...map].flatMap(([key, value]) => (other.has(key) ? [] : [value]));
+}
+
+function listed(verb: string, noun: string, names: string[]): string[] {
+  return names.length === 0
+    ? []
+    : [`${verb} ${names.length > NAMED_AT_MOST ? count(names.length, noun) : names.join(', ')}`];
+}
+
+const differ = (a: unknown, b: unknown): boolean => JSON.stringify(a) !== JSON.stringify(b);
 
 /** What an edit changed, in a few words. */
 export function describeChanges(before: Config, after: Config): string {
-  const missingFrom = <T>(map: ReadonlyMap<string, T>, other: ReadonlyMap<string, T>): T[] =>
-    [...map].flatMap(([key, value]) => (other.has(key) ? [] : [value]));
-  const listed = (verb: string, noun: string, names: string[]): string[] =>
-    names.length === 0
-      ? []
-      : [`${verb} ${names.length > NAMED_AT_MOST ? count(names.length, noun) : names.join(', ')}`];
-  const isEdited = ({ key, fingerprint }: Feed): boolean =>
-    (before.feeds.get(key)?.fingerprint ?? fingerprint) !== fingerprint;
+  const [oldFeeds, feeds] = [feedsOf(before), feedsOf(after)];
+  const [oldChannels, channels] = [channelsOf(before), channelsOf(after)];
+  const edited = [...feeds].flatMap(([key, feed]) =>
+    (oldFeeds.get(key) ?? feed).fingerprint === feed.fingerprint ? [] : feed,
+  );
   const keys = Object.keys({ ...before.settings, ...after.settings }) as (keyof Config['settings'])[];
-  const settings = keys.filter(
-    (key) =>
-      key !== 'taxonomies' && JSON.stringify(before.settings[key]) !== JSON.stringify(after.settings[key]),
+  const settings: string[] = keys.filter(
+    (key) => key !== 'taxonomies' && differ(before.settings[key], after.settings[key]),
+  );
+  if (after.github && before.github && after.github.token !== before.github.token)
+    settings.push('GITHUB_TOKEN');
+  const logins = after.networks.filter(({ id, login }) =>
+    differ(before.networks.find((network) => network.id === id)?.login, login),
   );
 
   const changes = [
-    ...listed('added', 'feed', missingFrom(after.feeds, before.feeds).map(describeFeed)),
-    ...listed('changed', 'feed', [...after.feeds.values()].filter(isEdited).map(describeFeed)),
-    ...listed('removed', 'feed', missingFrom(before.feeds, after.feeds).map(describeFeed)),
+    ...listed('added', 'feed', missingFrom(feeds, oldFeeds).map(describeFeed)),
+    ...listed('changed', 'feed', edited.map(describeFeed)),
+    ...listed('removed', 'feed', missingFrom(oldFeeds, feeds).map(describeFeed)),
+    ...listed('joining', 'channel', missingFrom(channels, oldChannels)),
+    ...listed('leaving', 'channel', missingFrom(oldChannels, channels)),
+    ...listed('new value for', 'setting', settings),
     ...listed(
-      'joining',
-      'channel',
-      missingFrom(after.places, before.places).map(({ label }) => label),
+      'new connection to',
+      'network',
+      logins.map(({ name }) => name),
     ),
-    ...listed(
-      'leaving',
-      'channel',
-      missingFrom(before.places, after.places).map(({ label }) => label),
-    ),
-    ...listed('set', 'setting', settings),
   ];
   return changes.join('; ') || 'nothing changed';
 }

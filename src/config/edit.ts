@@ -18,9 +18,14 @@ function feedsIn(config: Config, channel: string): Feed[] {
   return [...config.feeds.values()].filter(({ place }) => lowerAscii(place.label) === lowerAscii(channel));
 }
 
+/** A URL from outside as the config holds it: unable to name one of our secrets. */
+export function asWritten(url: string): string {
+  return url.replaceAll('${', '$%7B');
+}
+
 /** The feed of a channel that reads a URL already, if any. */
 export function subscriber(config: Config, channel: string, url: string): Feed | undefined {
-  return feedsIn(config, channel).find(({ settings }) => settings.url?.includes(url));
+  return feedsIn(config, channel).find(({ settings }) => settings.url?.includes(asWritten(url)));
 }
 
 /** A short name from a feed's title, which no feed in `taken` has. */
@@ -46,8 +51,7 @@ export async function addFeeds(config: Config, feeds: NewFeed[], secrets: Secret
   const byChannel = new Map<string, Map<string, unknown>>();
   for (const { channel, name, url, trusted } of feeds) {
     const label = labels.find((known) => lowerAscii(known) === lowerAscii(channel)) ?? channel;
-    // A URL from outside must not be able to name one of our secrets.
-    const settings = { url: url.replaceAll('${', '$%7B'), ...(!trusted && { trusted }) };
+    const settings = { url: asWritten(url), ...(!trusted && { trusted }) };
     byChannel.set(label, (byChannel.get(label) ?? new Map<string, unknown>()).set(name, settings));
   }
   await rewrite(config.path, secrets, (text) =>

@@ -7,10 +7,11 @@ import { isLoopback, isWebUrl } from '../links.js';
 import type { Reader } from '../parse/index.js';
 import { Secrets } from '../secrets.js';
 import { type Feed, type Place, type Source, targetKey } from './config.js';
-import { type Context, readTlsFiles, validate } from './context.js';
+import { below, type Context, readTlsFiles, validate } from './context.js';
 import { feedSchema, type FeedSettings, parsers, URGENT_PERIOD } from './feed-schema.js';
 import { ParserModules } from './parser-modules.js';
 import type { Report } from './problems.js';
+import { checkVariables } from './programs.js';
 import { readFlag } from './values.js';
 import { isMapping, type Mapping } from './yaml.js';
 
@@ -55,6 +56,8 @@ export function buildFeed(name: string, place: Place, raw: Mapping, context: Fee
   }
   if (settings.hook && !context.listens)
     report(['hook'], 'needs http.listen, as http: {listen: 127.0.0.1:8080}');
+  if (settings.exec)
+    checkVariables(settings.exec, settings.env, { ...context, report: below(report, ['exec']) });
   const reader = readerOf(settings, context);
   return {
     key: `${targetKey(place)} ${name}`,

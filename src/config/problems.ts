@@ -26,6 +26,7 @@ export function hasErrors(problems: Problem[]): boolean {
 export function suggestion(word: string, known: readonly string[]): string {
   if (known.length === 0) return '';
   const nearest = closest(word.toLowerCase(), known);
-  const isNear = distance(word.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, word.length / 2);
+  const edits = distance(word.toLowerCase(), nearest.toLowerCase());
+  const isNear = edits < word.length && edits <= Math.max(2, word.length / 2);
   return isNear ? `; did you mean "${nearest}"?` : `; the nearest is "${nearest}"`;
 }

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
-import type { Report } from './problems.js';
+import { isInherited } from '../program.js';
+import { below, type Context } from './context.js';
 import type { CommandSettings } from './schema.js';
 
 export const BUILT_IN_COMMANDS = [
@@ -10,13 +11,37 @@ export const BUILT_IN_COMMANDS = [
 const PLACEHOLDER = /\{(?:args|nick|channel)\}/;
 const INTERPRETER = /^(?:\w{0,2}sh|fish|python[\d.]*|perl|ruby|node|php)$/;
 
+/** Warns of a ${NAME} that stands for one of the bot's variables, which the program will not get. */
+export function checkVariables(
+  command: string[],
+  env: Record<string, string> = {},
+  { environment, report }: Context,
+): void {
+  for (const [reference, name = ''] of command.join(' ').matchAll(/\$\{(\w+)\}/g)) {
+    if (environment[name] && !isInherited(name) && !(name in env))
+      report(
+        [],
+        `${reference} is not filled in here, since any user can list a program's arguments; pass it under env`,
+        'warning',
+      );
+  }
+}
+
 /** Refuses each way in which what a user types could become more than one plain argument. */
-export function checkCommand(name: string, { run }: CommandSettings, report: Report): void {
+export function checkCommand(name: string, { run, env }: CommandSettings, context: Context): void {
+  const { report } = context;
+  checkVariables(run, env, { ...context, report: below(report, ['run']) });
   if (!/^[a-z][\w-]*$/i.test(name)) report([], 'must be one word');
   if (BUILT_IN_COMMANDS.some((taken) => taken === name.toLowerCase()))
     report([], 'is a built-in command; choose another name');
   for (const [index, argument] of run.entries()) {
     const placeholder = PLACEHOLDER.exec(argument)?.[0];
+    if (!placeholder && /^\{\w+\}$/.test(argument))
+      report(
+        ['run', index],
+        `${argument} is passed as it stands; only {args}, {nick} and {channel} are filled in`,
+        'warning',
+      );
     if (!placeholder) continue;
     const before = run.slice(0, index).findLast((earlier) => !earlier.startsWith('-'));
     if (placeholder !== argument) report(['run', index], `${placeholder} must be a whole argument by itself`);

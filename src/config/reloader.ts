@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import type { Alert } from '../deliver/alerts.js';
-import { messageOf } from '../errors.js';
+import { messageOf, UserError } from '../errors.js';
 import type { Log } from '../log.js';
 import type { Secrets } from '../secrets.js';
 import { count } from '../wording.js';
 import { describeChanges } from './changes.js';
-import type { Config } from './config.js';
+import { type Config, MAIN_NETWORK, TERMINAL } from './config.js';
 import { loadConfig } from './load.js';
 import { ConfigError, type Problem } from './problems.js';
 import type { ConfigWatcher } from './watch.js';
@@ -29,6 +29,8 @@ export function logProblems(problems: Problem[], log: Log): void {
 export class Reloader {
   private turn: Promise<string> = Promise.resolve('');
   private knownWarnings: string[] = [];
+  /** True while the file on disk is not the config that runs. */
+  hasRefused = false;
 
   constructor(private readonly parts: ReloaderParts) {}
 
@@ -48,10 +50,15 @@ export class Reloader {
     try {
       watcher.markRead();
       const { config, problems } = await loadConfig(before.path, secrets);
-      await apply(config);
-      logProblems(problems, log);
       const warnings = problems.filter(({ severity }) => severity === 'warning').map(({ text }) => text);
       const fresh = warnings.filter((text) => !this.knownWarnings.includes(withoutLine(text)));
+      // One mistyped key would take the bot off IRC, where nobody would hear of it.
+      if (before.main === MAIN_NETWORK && config.main === TERMINAL) {
+        const cause = warnings.find((text) => text.includes('"host"')) ?? `${subject} has no host`;
+        throw new UserError(`${cause} (to leave IRC, stop the bot instead)`);
+      }
+      await apply(config);
+      logProblems(problems, log);
       this.knownWarnings = warnings.map(withoutLine);
       const text = `Reloaded ${subject}: ${describeChanges(before, config)}${fresh.length > 0 ? `. ${summary(fresh, 'warning')}` : ''}`;
       news = { kind: 'reloaded', subject, text, isNews: true };
@@ -73,6 +80,7 @@ export class Reloader {
         cure: 'The old settings stay in force',
       };
     }
+    this.hasRefused = !news.isNews;
     alert(news);
     return news.text;
   }

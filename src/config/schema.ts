@@ -193,7 +193,7 @@ export const globalSchema = z.object({
       cache: is.size.prefault('2GB').describe('The size of cache/.'),
       backlog: is.quantity
         .prefault(10_000)
-        .describe('Waiting entries of a channel at which its webhooks answer 503.'),
+        .describe('Waiting entries of a channel at which a webhook for it alone gets 503.'),
     })
     .prefault({})
     .describe('Past one of these, a feed fails and the others go on.'),

@@ -176,7 +176,11 @@ export class Delivery {
         isTrouble: true,
       };
     if (lane.hold === 'paused') return { reason: 'the feed is paused', isTrouble: false };
-    if (!dispatcher) return { reason: 'the channel is no longer in the config', isTrouble: false };
+    if (!dispatcher)
+      return {
+        reason: `no longer in the config; "drop ${labelOf(lane, config())}" discards`,
+        isTrouble: false,
+      };
     const { reason = 'waiting for their turn', isTrouble = false } =
       dispatcher.waitOf(lane, clock.now()) ?? {};
     return { reason, isTrouble };

@@ -24,6 +24,8 @@ export interface DestinationState {
   up: boolean;
   text: string;
   downSince?: number;
+  /** Each channel that will not let the bot in, with the reason. */
+  shutOut?: string[];
 }
 
 /** Somewhere to post: an IRC network, the terminal or a chat service. */

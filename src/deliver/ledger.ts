@@ -21,7 +21,8 @@ export interface LedgerParts {
 }
 
 export function labelOf(target: Target, config: Config): string {
-  return config.places.get(targetKey(target))?.label ?? (target.channel || target.destination);
+  const [, name = ''] = target.destination.split(':');
+  return config.places.get(targetKey(target))?.label ?? [name, target.channel].filter(Boolean).join('/');
 }
 
 /** Records what became of each line, and queues what follows from a post. */
@@ -71,7 +72,7 @@ export class Ledger {
     const what = post
       ? `an entry of ${post.feed} ("${excerpt(post.title, 50)}")`
       : `a ${lane.kind === 'topic' ? 'topic' : 'mirror copy'}`;
-    const cure = `"resume ${post?.feed ?? 'FEED'}" tries it again`;
+    const cure = `"resume${post ? ` ${label} ${post.feed}` : ''}" tries it again`;
     alerts.raise({
       kind: 'line set aside',
       subject: post?.feed ?? label,

@@ -44,6 +44,29 @@ describe.runIf(hasIrcServers()).concurrent('operating the bot', () => {
     expect([link.connections, alice.stories(), alice.heard('#alerts').length]).toEqual([1, [1, 3], 4]);
   });
 
+  test('status tells of a refused edit and a closed channel, and a mistyped host is refused', async ({
+    world,
+  }) => {
+    const lab = await startInspircd(world);
+    const alice = await lab.user('alice', '#alerts', '#club');
+    await alice.do('MODE #club +b FeedBot!*@*');
+    const settings = { ...lab.settings, channels: { '#club': {} } };
+    world.config(settings);
+    world.start();
+    await alice.hears('#alerts', /Cannot join #club/);
+    world.config({ ...settings, host: undefined, hots: settings.host });
+    await alice.hears('#alerts', /^Not reloaded: config.yaml:\d+: .*hots.*did you mean "host"/);
+    expect(await alice.ask('FeedBot', 'status', /attention/)).toMatch(
+      /edit of the config was refused.*not in #club: the bot is banned/,
+    );
+
+    world.config(lab.settings);
+    await alice.hears('#alerts', /leaving #club/);
+    await alice.ask('FeedBot', 'status', /All is well/);
+    world.write('secrets.env', 'IRC_PASSWORD=changed');
+    await alice.hears('#alerts', /^Reloaded config.yaml: new connection to IRC$/);
+  });
+
   test('each permission level is enforced', async ({ world }) => {
     const lab = await startInspircd(world);
     const [alice, oscar, eve] = await Promise.all(
@@ -53,12 +76,13 @@ describe.runIf(hasIrcServers()).concurrent('operating the bot', () => {
       '#news': { News: { url: world.write('news', stories([1])) } },
       '#staff': { Hidden: { url: world.write('staff', stories([77])) } },
     };
-    world.config({ ...lab.settings, operators: ['oscar!*@*'], feeds });
+    const commands = { moan: { run: ['sh', '-c', 'echo inside >&2; exit 3'], who: 'anyone' } };
+    world.config({ ...lab.settings, operators: ['oscar!*@*'], feeds, commands });
     const bot = world.start();
     await alice.hears('#news', /Story 1/);
 
     expect(await eve.ask('#news', 'FeedBot: help', /Commands/)).toBe(
-      'eve: Commands: help [COMMAND], feeds, last [N], search WORDS',
+      'eve: Commands: help [COMMAND], feeds, last [N], search WORDS, moan',
     );
     expect(await eve.ask('#news', 'FeedBot, feeds #staff', /feed/)).toBe('eve: 1 feed in #news: News');
     expect(await eve.ask('#news', 'FeedBot: search story" OR 77', /post/)).toBe('eve: No post matches that');
@@ -75,6 +99,9 @@ describe.runIf(hasIrcServers()).concurrent('operating the bot', () => {
     expect(await oscar.ask('FeedBot', 'status hidden', /last read/)).toMatch(
       /last read .*next read in .*nothing waiting/,
     );
+    const bob = await lab.user('bob');
+    expect(await bob.ask('FeedBot', 'moan')).toBe('sh exited with status 3');
+    expect(await oscar.ask('FeedBot', 'moan', /sh/)).toBe('sh exited with status 3: inside');
     expect(await oscar.ask('FeedBot', 'exit')).toBe('Only an admin may exit');
     expect(await alice.ask('FeedBot', 'remove Hidden', /Removed/)).toBe('Removed Hidden in #staff');
     expect(world.read('config.yaml')).not.toContain('Hidden');
@@ -155,6 +182,23 @@ describe.concurrent('operating from the terminal', () => {
       expect.stringContaining('Story 3'),
     ]);
     expect(site.requests).toHaveLength(3);
+  });
+
+  test('the backlog of a removed channel is named, and can be dropped', async ({ world }) => {
+    const feed = { url: world.write('feed', stories([1])) };
+    world.config({ feeds: { '#news': { N: feed }, '#old': { Old: feed } } });
+    const bot = world.start();
+    await bot.printed(/#old.*Story 1/);
+    await bot.ask('pause #old', /Paused/);
+    world.write('feed', stories([2, 1]));
+    await bot.ask('read Old', /Read/);
+    world.config({ feeds: { '#news': { N: feed } } });
+    await bot.printed(/leaving #old/);
+    expect(await bot.ask('status', /Waiting/)).toContain('"drop #old" discards');
+    expect(await bot.ask('drop #old')).toBe('Dropped 1 waiting entry of #old');
+    expect(await bot.ask('drop #news')).toBe('Name a feed of #news; "feeds #news" lists them');
+    expect(await bot.ask('pause #old')).toBe('There is no channel #old in the config');
+    expect(await bot.ask('remove X')).toBe('There is no feed "X"; the nearest is "N"');
   });
 
   test('add takes a public URL as untrusted, and no other', async ({ world }) => {

@@ -181,7 +181,11 @@ export class Channels {
     ) {
       if (/-\w*c/.test(params[1] ?? '')) channel.isColourless = false;
       events.opened(channel);
-    } else if (isErrorReply(message) && !channel.isJoined && channel.tries > 0) {
+    } else if (
+      isErrorReply(message) &&
+      !channel.isJoined &&
+      (channel.tries > 0 || command in JOIN_REFUSALS)
+    ) {
       channel.problem = JOIN_REFUSALS[command] ?? `the server says: ${params.at(-1)}`;
       if (command === '473' && channel.tries === 1)
         session.inTurn(() => session.write(`PRIVMSG ChanServ :INVITE ${channel.name}`));

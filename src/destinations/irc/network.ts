@@ -93,6 +93,7 @@ export class IrcNetwork implements Destination {
     return {
       up: true,
       text: `${session.nick} on ${server.host} for ${duration(this.parts.clock.now() - since)}, ${where}`,
+      shutOut: channels.all.flatMap(({ name, problem }) => (problem ? `not in ${name}: ${problem}` : [])),
     };
   }
 

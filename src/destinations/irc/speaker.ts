@@ -145,7 +145,7 @@ export class Speaker {
   private async diagnose(channel: Channel, said: string, hadCodes: boolean): Promise<string> {
     const { modes, rank } = await this.inspect(channel);
     if (rank === undefined) {
-      this.channels.lost(channel, 'the server says that the bot is not there');
+      if (channel.isJoined) this.channels.lost(channel, 'the server says that the bot is not there');
       return 'the bot is not in the channel, and will join it again';
     }
     if (modes.includes('m') && !rank) return this.moderated();
