@@ -3,7 +3,7 @@ import type { Feed } from '../config/config.js';
 import { type Lane, LEVELS } from '../store/outbox.js';
 
 /** Each wait of this length raises an entry by one level. */
-export const AGEING_STEP = 30 * MINUTE;
+const AGEING_STEP = 30 * MINUTE;
 /** After this many points, the fault may lie in the line and not in the channel. */
 const SUSPICION = 6;
 const POINTS = { refused: 2, lost: 1 };

@@ -33,7 +33,7 @@ export interface PublisherParts {
   onError(error: unknown): void;
 }
 
-export function toCsv(rows: string[][]): string {
+function toCsv(rows: string[][]): string {
   const cell = (text: string): string => {
     // A spreadsheet would run a cell that starts like a formula.
     const inert = /^\s*[=+\-@]/.test(text) ? `'${text}` : text;

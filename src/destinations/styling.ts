@@ -37,7 +37,7 @@ export function toIrc(spans: Span[]): string {
   return pieces.join('');
 }
 
-export function toAnsi(spans: Span[]): string {
+function toAnsi(spans: Span[]): string {
   const pieces = spans.map(shown).map(({ text, bold, italic, underline, fg, bg }) => {
     const colours = [
       fg !== undefined && `38;5;${ANSI_COLOURS[fg]}`,

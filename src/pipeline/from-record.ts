@@ -5,7 +5,7 @@ import type { Entry } from './entry.js';
 import { decodeGoogleNews } from './google-news.js';
 
 /** A field as a list of texts, whatever a parser put there. */
-export function textsOf(value: unknown): string[] {
+function textsOf(value: unknown): string[] {
   if (typeof value === 'string') return value.trim() ? [value.trim()] : [];
   return listOf(value).flatMap((item) =>
     item === null || typeof item === 'object' ? [] : textsOf(String(item)),

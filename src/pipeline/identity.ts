@@ -14,7 +14,7 @@ const TRACKING =
   /^(?:utm_\w*|mtm_\w+|pk_(?:campaign|kwd|medium|source)|at_(?:medium|campaign)|ns_(?:campaign|mchannel|source)|(?:fb|g|d|ms|y|tt|tw)clid|msclkid|[gw]braid|mc_[ce]id|_hs(?:enc|mi)|_ga|_gl|igshid|mkt_tok|ref_src|xtor|wt_mc|wt\.mc_id|cmpid|ncid|ocid)(?:=|$)/i;
 
 /** A link without its scheme, `www.` and tracking parameters. */
-export function bareLink(link: string): string {
+function bareLink(link: string): string {
   const [, host = '', path = '', query, fragment] =
     /^(?:https?:\/\/(?:www\.)?([^/?#]*))?([^?#]*)(?:\?([^#]*))?(?:#(.*))?$/is.exec(link) ?? [];
   const kept = (mark: string, parameters: string | undefined): string => {

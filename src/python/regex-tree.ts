@@ -19,7 +19,7 @@ export type RegexNode =
   | { kind: 'repeat'; min: number; max: number; lazy: boolean; body: RegexNode }
   | { kind: 'reference'; number: number; group: RegexNode; folding: CaseFolding };
 
-export function childrenOf(node: RegexNode): RegexNode[] {
+function childrenOf(node: RegexNode): RegexNode[] {
   if ('items' in node) return node.items;
   return 'body' in node ? [node.body] : [];
 }

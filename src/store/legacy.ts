@@ -8,7 +8,7 @@ import type { Log } from '../log.js';
 import { count } from '../wording.js';
 import type { Sql } from './sql.js';
 
-export const LEGACY_FILE = 'posts.v2.db';
+const LEGACY_FILE = 'posts.v2.db';
 const PROGRESS_STEP = 200_000;
 
 function legacyHash(text: string): bigint {
