@@ -1,5 +1,4 @@
 import { randomInt } from 'node:crypto';
-import Database from 'better-sqlite3';
 import { systemClock } from '../dist/clock.js';
 import { loadConfig } from '../dist/config/load.js';
 import { Delivery } from '../dist/deliver/delivery.js';
@@ -10,6 +9,7 @@ import { Intake } from '../dist/poll/intake.js';
 import { Poller } from '../dist/poll/poller.js';
 import { Reading } from '../dist/poll/reading.js';
 import { Secrets } from '../dist/secrets.js';
+import { Sql } from '../dist/store/sql.js';
 import { Store } from '../dist/store/store.js';
 import { range, stories } from '../test/support/documents.js';
 import { feedText } from './feed-text.js';
@@ -19,7 +19,7 @@ const FEEDS = 500;
 const log = { debug() {}, info() {}, warn: console.error, error: console.error };
 
 function fill(path) {
-  const database = new Database(path);
+  const database = new Sql(path);
   const series = (count) =>
     `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})`;
   database.exec(
@@ -107,10 +107,11 @@ export async function largeDatabase(world, newWorld) {
 }
 
 export async function oldDatabase(world) {
-  const database = new Database(world.path('posts.v2.db'));
+  const database = new Sql(world.path('posts.v2.db'));
   database.exec('CREATE TABLE post (channel BIGINT, feed BIGINT, url BIGINT)');
-  const insert = database.prepare('INSERT INTO post VALUES (?, ?, random())');
-  database.transaction(() => range(1, 1_000_000).forEach(() => insert.run(randomInt(10), randomInt(100))))();
+  const insert = () =>
+    database.run('INSERT INTO post VALUES (?, ?, random())', randomInt(10), randomInt(100));
+  database.transaction(() => range(1, 1_000_000).forEach(insert));
   database.close();
   world.config({ feeds: { '#news': { Feed: { url: world.write('feed', stories([1])) } } } });
   const start = performance.now();

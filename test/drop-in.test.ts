@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
+import { Sql } from '../src/store/sql.js';
 import { A, B, C, item, range, rss, SITE, stories } from './support/documents.js';
 import { test } from './support/test.js';
 import { pause, until } from './support/wait.js';
@@ -10,9 +10,9 @@ const oldHash = (text) => createHash('shake128', { outputLength: 8 }).update(tex
 const lastWords = (lines) => lines.map((line) => line.split(' ').at(-1));
 
 function writeOldDatabase(world, rows) {
-  const database = new Database(world.path('posts.v2.db'));
+  const database = new Sql(world.path('posts.v2.db'));
   database.exec('CREATE TABLE post (channel BIGINT, feed BIGINT, url BIGINT)');
-  for (const row of rows) database.prepare('INSERT INTO post VALUES (?, ?, ?)').run(row.map(oldHash));
+  for (const row of rows) database.run('INSERT INTO post VALUES (?, ?, ?)', row.map(oldHash));
   database.close();
 }
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readFileSync, rmSync } from 'node:fs';
-import Database from 'better-sqlite3';
 import { describe, expect } from 'vitest';
+import { Sql } from '../src/store/sql.js';
 import { range, stories } from './support/documents.js';
 import { findProgram } from './support/irc-lab.js';
 import { test } from './support/test.js';
@@ -14,6 +14,35 @@ function configure(world, numbers = [1]) {
   });
 }
 
+test('no SQLite object is left for the garbage collector, which can abort Node.js 24', ({ world }) => {
+  new Sql(world.path('posts.v2.db'))
+    .exec('CREATE TABLE post (channel, feed, url); INSERT INTO post VALUES (1, 2, 3)')
+    .close();
+  const script = `
+      import Database from 'better-sqlite3';
+      import { systemClock } from './dist/clock.js';
+      import { backUp } from './dist/store/open.js';
+      import { Store } from './dist/store/store.js';
+      const made = [];
+      const { prepare } = Database.prototype;
+      Database.prototype.prepare = function (sql) {
+        const statement = prepare.call(this, sql);
+        made.push(new WeakRef(this), new WeakRef(statement));
+        return statement;
+      };
+      // These two make an object that nobody can keep.
+      Database.prototype.pragma = Database.prototype.backup = undefined;
+      let store = Store.open(process.argv[1], systemClock, { info() {} });
+      store.durably(() => store.outbox.backlog());
+      backUp(process.argv[1], process.argv[1] + '/copy.db');
+      store = store.close();
+      await new Promise(setImmediate);
+      gc();
+      console.log(made.length > 10, made.filter((each) => !each.deref()).length);`;
+  const args = ['--expose-gc', '--input-type=module', '--eval', script, world.folder];
+  expect(execFileSync(process.execPath, args, { encoding: 'utf8', env: {} })).toBe('true 0\n');
+});
+
 describe.concurrent('the database', () => {
   test('takes one bot at a time, and can be backed up while that runs', async ({ world }) => {
     configure(world);
@@ -25,6 +54,7 @@ describe.concurrent('the database', () => {
     rmSync(world.path('feedcrier.db'));
     copyFileSync(world.path('copy.db'), world.path('feedcrier.db'));
     expect(await world.once()).toMatchObject({ status: 0, out: '' });
+    expect(await world.start().ask('search story')).toContain('Story 1');
   });
 
   const fromTheFuture = (bytes) =>
@@ -82,7 +112,7 @@ describe.concurrent('the database', () => {
   );
 
   test('of format 1 opens whole', async ({ world }) => {
-    const database = new Database(world.path('feedcrier.db'));
+    const database = new Sql(world.path('feedcrier.db'));
     database.exec(readFileSync(new URL('fixtures/format-1.sql', import.meta.url), 'utf8')).close();
     configure(world, [1, 2, 3]);
     const bot = world.start();

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { messageOf, UserError } from '../errors.js';
 import { backUp, DATABASE_FILE } from '../store/open.js';
 import { byteSize } from '../wording.js';
@@ -15,9 +15,9 @@ export async function backup({ configPath }: Context, file: string): Promise<num
   if ([source, configPath].some(isPrecious))
     throw new UserError(`${file} is in use by the bot; name another file`, 2);
   // An earlier backup stays whole until the new one is.
-  const draft = `${file}.${process.pid}.tmp`;
+  const draft = `${resolve(file)}.${process.pid}.tmp`;
   try {
-    await backUp(dirname(configPath), draft);
+    backUp(dirname(configPath), draft);
     renameSync(draft, file);
   } catch (error) {
     rmSync(draft, { force: true });

@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import type { Feed } from '../config/config.js';
 import { messageOf, UserError } from '../errors.js';
 import type { Log } from '../log.js';
 import { count } from '../wording.js';
-import type { Sql } from './sql.js';
+import { Sql } from './sql.js';
 
 const LEGACY_FILE = 'posts.v2.db';
 const PROGRESS_STEP = 200_000;
@@ -26,9 +25,9 @@ export class LegacyPosts {
   importOnce(folder: string, log: Log): void {
     const path = join(folder, LEGACY_FILE);
     if (this.imported || !existsSync(path)) return;
-    const source = readLegacy(path, () => new Database(path, { readonly: true }));
+    const source = readLegacy(path, () => new Sql(path, { readonly: true }));
     try {
-      const total = readLegacy(path, () => Number(source.prepare('SELECT count(*) FROM post').pluck().get()));
+      const total = readLegacy(path, () => Number(source.value('SELECT count(*) FROM post')));
       if (total === 0) return;
       log.info(`Importing ${count(total, 'post')} from ${LEGACY_FILE}`);
       this.sql.durably(() =>
@@ -41,9 +40,9 @@ export class LegacyPosts {
     }
   }
 
-  private copy(source: Database.Database, path: string, progress: (done: number) => void): void {
+  private copy(source: Sql, path: string, progress: (done: number) => void): void {
     const query = 'SELECT channel, feed, url FROM post ORDER BY channel, feed, url';
-    const rows = readLegacy(path, () => source.prepare(query).raw().safeIntegers().iterate());
+    const rows = readLegacy(path, () => source.stream(query));
     let done = 0;
     try {
       for (let row; !(row = readLegacy(path, () => rows.next())).done;) {

@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import Database from 'better-sqlite3';
 import { codeOf, messageOf, UserError } from '../errors.js';
 import { MIGRATIONS } from './migrations.js';
+import { Sql } from './sql.js';
 
 export const DATABASE_FILE = 'feedcrier.db';
 
@@ -28,23 +28,23 @@ function explained<T>(path: string, open: () => T): T {
   }
 }
 
-function migrate(database: Database.Database): Database.Database {
-  const version = Number(database.pragma('user_version', { simple: true }));
+function migrate(database: Sql): Sql {
+  const version = Number(database.value('PRAGMA user_version'));
   database.transaction(() => {
     for (const [index, migration] of MIGRATIONS.slice(version).entries()) {
-      database.exec(migration).pragma(`user_version = ${version + index + 1}`);
+      database.exec(migration).exec(`PRAGMA user_version = ${version + index + 1}`);
     }
-  })();
+  });
   return database;
 }
 
 /** Opens a database without changing a byte of it. */
-function inspect(path: string): Database.Database {
+function inspect(path: string): Sql {
   // A read-only connection would leave journal files behind; a writing one would fold in those that exist.
-  const database = new Database(path, { readonly: existsSync(`${path}-wal`), fileMustExist: true });
+  const database = new Sql(path, { readonly: existsSync(`${path}-wal`), fileMustExist: true });
   try {
-    database.pragma('query_only = ON');
-    const version = Number(database.pragma('user_version', { simple: true }));
+    database.exec('PRAGMA query_only = ON');
+    const version = Number(database.value('PRAGMA user_version'));
     // Ours never exists without tables, so an empty file has lost them.
     if (version === 0) throw new UserError(`${path} ${DAMAGED}`);
     if (version <= MIGRATIONS.length) return database;
@@ -58,8 +58,8 @@ function inspect(path: string): Database.Database {
 }
 
 /** A lock that the system lifts when the process ends, however it ends. Readers such as `backup` ignore it. */
-function lock(path: string): Database.Database {
-  const holder = new Database(`${path}.lock`, { timeout: 0 });
+function lock(path: string): Sql {
+  const holder = new Sql(`${path}.lock`, { timeout: 0 });
   try {
     return holder.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
   } catch (error) {
@@ -73,12 +73,12 @@ function lock(path: string): Database.Database {
 
 function create(path: string): void {
   for (const suffix of ['.new', '.new-journal', '-wal', '-shm']) rmSync(path + suffix, { force: true });
-  migrate(new Database(`${path}.new`)).close();
+  migrate(new Sql(`${path}.new`)).close();
   renameSync(`${path}.new`, path);
 }
 
 export interface Opened {
-  database: Database.Database;
+  database: Sql;
   close(): void;
 }
 
@@ -90,13 +90,13 @@ export function openForWriting(folder: string): Opened {
     try {
       if (!existsSync(path)) create(path);
       const checked = inspect(path);
-      const verdict = checked.pragma('quick_check(1)', { simple: true });
+      const verdict = checked.value('PRAGMA quick_check(1)');
       checked.close();
       if (verdict !== 'ok') throw new UserError(`${path} ${DAMAGED}`);
       accessSync(path, constants.W_OK);
-      const database = new Database(path);
+      const database = new Sql(path);
       database.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -4000');
-      database.pragma('journal_size_limit = 8000000');
+      database.exec('PRAGMA journal_size_limit = 8000000');
       return { database: migrate(database), close: () => [database, holder].forEach((each) => each.close()) };
     } catch (error) {
       holder.close();
@@ -108,14 +108,16 @@ export function openForWriting(folder: string): Opened {
 /** For commands that change nothing. With no database yet, gives an empty one in memory. */
 export function openForReading(folder: string): Opened {
   const path = join(folder, DATABASE_FILE);
-  const database = existsSync(path)
-    ? explained(path, () => inspect(path))
-    : migrate(new Database(':memory:'));
+  const database = existsSync(path) ? explained(path, () => inspect(path)) : migrate(new Sql(':memory:'));
   return { database, close: () => database.close() };
 }
 
-export async function backUp(folder: string, target: string): Promise<void> {
+export function backUp(folder: string, target: string): void {
   const { database, close } = openForReading(folder);
-  // In one step, because a write by the running bot would start a backup in slices all over again.
-  await database.backup(target, { progress: () => 2 ** 31 - 1 }).finally(close);
+  try {
+    // It writes to the target alone, but counts as a write.
+    database.exec('PRAGMA query_only = OFF').run('VACUUM INTO ?', target);
+  } finally {
+    close();
+  }
 }

@@ -47,6 +47,6 @@ export class Seen {
 
   /** This index slows every poll a little, so it is only made once a feed asks for `dedup: channel`. */
   indexByHash(): void {
-    this.sql.database.exec('CREATE INDEX IF NOT EXISTS seen_by_hash ON seen (hash)');
+    this.sql.exec('CREATE INDEX IF NOT EXISTS seen_by_hash ON seen (hash)');
   }
 }

@@ -1,18 +1,51 @@
 import Database from 'better-sqlite3';
 
+/**
+ * From 24.19 on, Node.js may abort when it collects one of better-sqlite3's objects. So each is kept here for good,
+ * and `pragma`, `backup` and `prepare`, which make one on each call, are not offered.
+ */
+const keptForGood: object[] = [];
+
 /** A connection that prepares each statement once. */
 export class Sql {
+  private readonly database: Database.Database;
   private readonly statements = new Map<string, Database.Statement>();
-  private readonly inTransaction: (work: () => unknown) => unknown;
+  private inTransaction: ((work: () => unknown) => unknown) | undefined;
 
-  constructor(readonly database: Database.Database) {
-    this.inTransaction = database.transaction((work: () => unknown) => work());
+  constructor(path: string, options?: Database.Options) {
+    this.database = new Database(path, options);
+    keptForGood.push(this);
+  }
+
+  get isOpen(): boolean {
+    return this.database.open;
+  }
+
+  get isInMemory(): boolean {
+    return this.database.memory;
+  }
+
+  close(): void {
+    this.database.close();
   }
 
   private prepared(sql: string): Database.Statement {
     const statement = this.statements.get(sql) ?? this.database.prepare(sql);
     this.statements.set(sql, statement);
     return statement;
+  }
+
+  /** Runs a script, or a PRAGMA that sets something. */
+  exec(script: string): this {
+    this.database.exec(script);
+    return this;
+  }
+
+  /** Rows as lists, one at a time, with integers of all 64 bits. */
+  stream(sql: string): IterableIterator<unknown> {
+    const rows = this.prepared(sql).raw().safeIntegers().iterate();
+    keptForGood.push(rows);
+    return rows;
   }
 
   run(sql: string, ...values: unknown[]): Database.RunResult {
@@ -35,16 +68,17 @@ export class Sql {
   }
 
   transaction<Result>(work: () => Result): Result {
+    this.inTransaction ??= this.database.transaction((inner: () => unknown) => inner());
     return this.inTransaction(work) as Result;
   }
 
   /** A transaction that also survives a power cut, for what cannot be read again. It waits for the disk. */
   durably<Result>(work: () => Result): Result {
-    this.database.pragma('synchronous = FULL');
+    this.exec('PRAGMA synchronous = FULL');
     try {
       return this.transaction(work);
     } finally {
-      this.database.pragma('synchronous = NORMAL');
+      this.exec('PRAGMA synchronous = NORMAL');
     }
   }
 }

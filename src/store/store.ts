@@ -8,7 +8,7 @@ import { explainFault, type Opened, openForReading, openForWriting } from './ope
 import { Outbox } from './outbox.js';
 import { Publications } from './publications.js';
 import { Seen } from './seen.js';
-import { isStorageFault, Sql } from './sql.js';
+import { isStorageFault, type Sql } from './sql.js';
 import { StateTable } from './state.js';
 
 const SAVE_DELAY = SECOND / 4;
@@ -35,7 +35,7 @@ export class Store {
     private readonly clock: Clock,
     private readonly readOnly: boolean,
   ) {
-    this.sql = new Sql(opened.database);
+    this.sql = opened.database;
     this.seen = new Seen(this.sql);
     this.legacy = new LegacyPosts(this.sql);
     this.outbox = new Outbox(this.sql);
@@ -52,7 +52,7 @@ export class Store {
   /** Changes to state tables stay in memory, and nothing else may be written. */
   static openReadOnly(folder: string, clock: Clock, log: Log): Store {
     const store = new Store(openForReading(folder), clock, true);
-    return store.opened.database.memory ? store.withLegacy(folder, log) : store;
+    return store.sql.isInMemory ? store.withLegacy(folder, log) : store;
   }
 
   private withLegacy(folder: string, log: Log): Store {
@@ -108,7 +108,7 @@ export class Store {
   }
 
   private saveSoon(delay: number): void {
-    if (!this.readOnly && !this.saveTimer.isSet && this.opened.database.open)
+    if (!this.readOnly && !this.saveTimer.isSet && this.sql.isOpen)
       this.saveTimer.set(delay, () => this.save());
   }
 
