@@ -1,5 +1,5 @@
-// Builds dist/. With --if-stale it first installs what is missing, and does nothing when all is current,
-// so that `npm start` and `npm test` work in a fresh clone. It uses nothing outside Node.js.
+// Installs what is missing and builds dist/, so that `npm start` and `npm test` work in a fresh clone.
+// With --if-stale it does nothing when all is current. It uses nothing outside Node.js.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -20,15 +20,16 @@ function isBuilt() {
   return [...sources, 'tsconfig.json'].every((path) => modified(path) < modified('dist/main.js'));
 }
 
-if (process.argv.includes('--if-stale')) {
-  const installed = modified('node_modules/.package-lock.json') >= modified('package-lock.json');
-  if (!installed || !modified('node_modules/typescript')) {
-    const npm = process.env.npm_execpath ? [process.execPath, process.env.npm_execpath] : ['npm'];
-    const args = [...npm.slice(1), 'ci', '--include=dev', '--no-audit', '--no-fund'];
-    run('Installing dependencies. Where SQLite must be compiled, this takes a few minutes.', npm[0], args);
-  }
-  if (isBuilt()) process.exit(0);
+const ifStale = process.argv.includes('--if-stale');
+const isOutdated = modified('node_modules/.package-lock.json') < modified('package-lock.json');
+if (!modified('node_modules/typescript') || (ifStale && isOutdated)) {
+  const npm = process.env.npm_execpath ? [process.execPath, process.env.npm_execpath] : ['npm'];
+  // Under `npm install --global .`, npm hands its flags down.
+  const here = ['--global=false', '--prefix', process.cwd()];
+  const args = [...npm.slice(1), 'ci', '--include=dev', '--no-audit', '--no-fund', ...here];
+  run('Installing dependencies. Where SQLite must be compiled, this takes a few minutes.', npm[0], args);
 }
+if (ifStale && isBuilt()) process.exit(0);
 
 rmSync('dist', { recursive: true, force: true });
 run('Building feedcrier.', process.execPath, ['node_modules/typescript/bin/tsc']);
