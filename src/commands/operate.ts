@@ -3,6 +3,7 @@ import type { Waiting } from '../deliver/delivery.js';
 import { labelOf } from '../deliver/ledger.js';
 import type { Scope } from '../deliver/pauses.js';
 import { overviewOf } from '../overview.js';
+import type { FeedState } from '../poll/feed-state.js';
 import { count, duration, relative } from '../wording.js';
 import { type Answer, type Call, findFeed, findPlace } from './command.js';
 
@@ -26,6 +27,13 @@ function overallStatus({ bot }: Call): Answer {
   ];
 }
 
+function describeRead({ readAt, tally, talliedAt }: Partial<FeedState> = {}, now: number): string {
+  if (!readAt) return 'not read yet';
+  const since =
+    talliedAt && talliedAt < readAt ? `unchanged since the read ${relative(talliedAt, now)}: ` : '';
+  return `last read ${relative(readAt, now)}${tally ? ` (${since}${tally})` : ''}`;
+}
+
 export function status(call: Call): Answer {
   if (!call.args) return overallStatus(call);
   const { clock, poller, store, delivery, pauses } = call.bot;
@@ -36,12 +44,7 @@ export function status(call: Call): Answer {
   const waiting = feedId === undefined ? [] : delivery.waiting(store.outbox.backlogOf(feedId));
   const reads = feed.settings.hook
     ? [`listens at /hooks/${feed.settings.hook.path}`]
-    : [
-        state?.readAt
-          ? `last read ${relative(state.readAt, now)}${state.tally ? ` (${state.tally})` : ''}`
-          : 'not read yet',
-        `next read ${relative(Math.max(state?.due ?? 0, now), now)}`,
-      ];
+    : [describeRead(state, now), `next read ${relative(Math.max(state?.due ?? 0, now), now)}`];
   const facts = [
     ...(pauses.has(feed) || pauses.holdsChannel(feed.place) ? ['paused'] : []),
     ...reads,

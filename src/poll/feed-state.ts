@@ -20,6 +20,7 @@ export interface FeedState {
   readWith?: string;
   /** What became of the entries, the last time that there was something to parse. */
   tally?: string;
+  talliedAt?: number;
   failures: number;
   error?: string;
   /** The alerts so far about this run of failures, and the time of the last. */

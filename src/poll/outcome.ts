@@ -48,6 +48,7 @@ export function stateAfter(
     readAt: wasRead ? now : before?.readAt,
     readWith: wasRead ? feed.fingerprint : before?.readWith,
     tally: selection ? tallyOf(pages, selection) : before?.tally,
+    talliedAt: selection ? now : before?.talliedAt,
     failures,
     error,
     alerted: before?.alerted,

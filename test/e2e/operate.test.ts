@@ -201,6 +201,14 @@ describe.concurrent('operating from the terminal', () => {
     expect(await bot.ask('remove X')).toBe('There is no feed "X"; the nearest is "N"');
   });
 
+  test('status tells a read that found no change from the one that brought entries', async ({ world }) => {
+    const site = await world.site({ '/feed': stories([1]) });
+    world.config({ feeds: { '#news': { News: { url: `${site.url}/feed`, period: '200ms' } } } });
+    const bot = world.start();
+    await until(() => site.requests.length > 2);
+    expect(await bot.ask('status News', /last read/)).toMatch(/\(unchanged since the read .*: 1 new\)/);
+  });
+
   test('add takes a public URL as untrusted, and no other', async ({ world }) => {
     const proxy = await world.site({ '/feed': stories([1]) });
     const text = 'defaults: {shorten: false}\nfeeds:\n  "#news":\n';
