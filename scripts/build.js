@@ -20,6 +20,19 @@ function isBuilt() {
   return [...sources, 'tsconfig.json'].every((path) => modified(path) < modified('dist/main.js'));
 }
 
+// There, npm links its temporary clone over the folder that it is installing into, and ruins both.
+const {
+  _PACOTE_NO_PREPARE_: isGitUrl,
+  npm_config_global: isGlobal,
+  npm_config_install_links: copies,
+} = process.env;
+if (isGitUrl && isGlobal === 'true' && copies !== 'true') {
+  console.error(
+    'To install globally from a git URL, npm needs the flag --install-links. Add it and try again.',
+  );
+  process.exit(1);
+}
+
 const ifStale = process.argv.includes('--if-stale');
 const isOutdated = modified('node_modules/.package-lock.json') < modified('package-lock.json');
 if (!modified('node_modules/typescript') || (ifStale && isOutdated)) {
