@@ -38,6 +38,7 @@ const isOutdated = modified('node_modules/.package-lock.json') < modified('packa
 if (!modified('node_modules/typescript') || (ifStale && isOutdated)) {
   const npm = process.env.npm_execpath ? [process.execPath, process.env.npm_execpath] : ['npm'];
   // Under `npm install --global .`, npm hands its flags down.
+  delete process.env.npm_config_allow_scripts;
   const here = ['--global=false', '--dry-run=false', '--prefix', process.cwd()];
   const args = [...npm.slice(1), 'ci', '--include=dev', '--no-audit', '--no-fund', ...here];
   run('Installing dependencies. Where SQLite must be compiled, this takes a few minutes.', npm[0], args);
