@@ -24,6 +24,8 @@ export async function run(
 ): Promise<number> {
   // Our work is spread thinly over much code, where inlining costs more to compile than it saves.
   setFlagsFromString('--no-turbo-inlining');
+  // Left to grow, the space for new objects takes 100 MiB more on Node.js 24, and saves little CPU.
+  setFlagsFromString('--semi-space-growth-factor=1');
 
   // The first reason to stop counts; a repeat changes nothing.
   let quit: (status: number, reason: string) => void = () => undefined;
