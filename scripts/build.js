@@ -20,7 +20,7 @@ function isBuilt() {
   return [...sources, 'tsconfig.json'].every((path) => modified(path) < modified('dist/main.js'));
 }
 
-// There, npm links its temporary clone over the folder that it is installing into, and ruins both.
+// In a global install from a git URL, npm links its temporary clone over the target folder, and ruins both.
 const {
   _PACOTE_NO_PREPARE_: isGitUrl,
   npm_config_global: isGlobal,

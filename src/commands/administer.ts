@@ -1,4 +1,4 @@
-import { describeFeed, targetKey } from '../config/config.js';
+import { describeFeed, feedKey } from '../config/config.js';
 import { addFeeds, namesIn, removeFeed, subscriber } from '../config/edit.js';
 import { readWebUrl } from '../config/values.js';
 import { labelOf } from '../deliver/ledger.js';
@@ -58,9 +58,7 @@ export async function remove(call: Call): Promise<Answer> {
   const feed = findFeed(call);
   await removeFeed(config(), feed, secrets);
   await reload();
-  const hasBacklog = store.outbox
-    .waitingFeeds()
-    .some((other) => `${targetKey(other)} ${other.name}` === feed.key);
+  const hasBacklog = store.outbox.waitingFeeds().some((other) => feedKey(other, other.name) === feed.key);
   return `Removed ${describeFeed(feed)}${hasBacklog ? `. What it has waiting is still posted, unless you "drop ${feed.name}"` : ''}`;
 }
 

@@ -1,8 +1,8 @@
-import { type Target, targetKey } from '../config/config.js';
+import { placeLabelled, type Target, targetKey } from '../config/config.js';
 import { labelOf } from '../deliver/ledger.js';
 import { UserError } from '../errors.js';
 import { count, relative } from '../wording.js';
-import { type Answer, type Call, type Command, findPlace } from './command.js';
+import type { Answer, Call, Command } from './command.js';
 
 const MOST_POSTS = 5;
 const SEARCH_RESULTS = 3;
@@ -15,7 +15,10 @@ function scopeOf(call: Call, takesWords: boolean = false): { target?: Target; wo
   const { role, request, args } = call;
   const [first = '', ...rest] = args.split(' ');
   // A chat service's name is a plain word, which may be one to search for.
-  const place = role !== 'anyone' && (!takesWords || /[#&]/.test(first)) ? findPlace(call, first) : undefined;
+  const place =
+    role !== 'anyone' && (!takesWords || /[#&]/.test(first))
+      ? placeLabelled(call.bot.config(), first)
+      : undefined;
   if (place) return { target: place, words: rest.join(' ') };
   if (role === 'anyone' && !request.channel) throw new UserError('Ask me that in a channel');
   return { target: request.channel, words: args };

@@ -1,4 +1,4 @@
-import { type Feed, lowerAscii, type Place, targetKey } from '../config/config.js';
+import { type Config, type Feed, placeLabelled, targetKey } from '../config/config.js';
 import { suggestion } from '../config/problems.js';
 import type { CommandRequest, Role } from '../deliver/destination.js';
 import { UserError } from '../errors.js';
@@ -34,13 +34,16 @@ export interface Command {
   handler(call: Call): Answer | Promise<Answer>;
 }
 
-export function findPlace({ bot }: Call, label: string): Place | undefined {
-  return [...bot.config().places.values()].find((place) => lowerAscii(place.label) === lowerAscii(label));
+/** Why a name matches no feed. */
+function noSuchFeed(name: string, config: Config): string {
+  if (placeLabelled(config, name)) return `Name a feed of ${name}; "feeds ${name}" lists them`;
+  if (/^\S*#\S*$/.test(name)) return `There is no channel ${excerpt(name, 40)} in the config`;
+  const names = Array.from(config.feeds.values(), (feed) => feed.name);
+  return `There is no feed "${excerpt(name, 40)}"${suggestion(name, names)}`;
 }
 
 /** The feed that `NAME` or `#channel NAME` means. One in the channel that was asked in wins over others. */
-export function findFeed(call: Call): Feed {
-  const { bot, request, args } = call;
+export function findFeed({ bot, request, args }: Call): Feed {
   if (!args) throw new UserError('Name a feed; "feeds" lists them');
   const feeds = [...bot.config().feeds.values()];
   const isHere = ({ place }: Feed): boolean =>
@@ -51,17 +54,7 @@ export function findFeed(call: Call): Feed {
   const exact = named.filter(({ name }) => args.endsWith(name));
   const [feed, other] =
     [exact.filter(isHere), named.filter(isHere), exact, named].find((found) => found.length > 0) ?? [];
-  if (!feed && findPlace(call, args))
-    throw new UserError(`Name a feed of ${args}; "feeds ${args}" lists them`);
-  if (!feed && /^\S*#\S*$/.test(args))
-    throw new UserError(`There is no channel ${excerpt(args, 40)} in the config`);
-  if (!feed)
-    throw new UserError(
-      `There is no feed "${excerpt(args, 40)}"${suggestion(
-        args,
-        feeds.map(({ name }) => name),
-      )}`,
-    );
+  if (!feed) throw new UserError(noSuchFeed(args, bot.config()));
   if (other)
     throw new UserError(`Several feeds have that name. Say which, as in "${feed.place.label} ${feed.name}"`);
   return feed;

@@ -1,11 +1,11 @@
-import { describeFeed, lowerAscii, targetKey } from '../config/config.js';
+import { describeFeed, feedKey, lowerAscii, placeLabelled } from '../config/config.js';
 import type { Waiting } from '../deliver/delivery.js';
 import { labelOf } from '../deliver/ledger.js';
 import type { Scope } from '../deliver/pauses.js';
 import { overviewOf } from '../overview.js';
 import type { FeedState } from '../poll/feed-state.js';
 import { count, duration, relative } from '../wording.js';
-import { type Answer, type Call, findFeed, findPlace } from './command.js';
+import { type Answer, type Call, findFeed } from './command.js';
 
 const describeWait = (group: Waiting): string => `${group.count} in ${group.label} (${group.reason})`;
 
@@ -66,7 +66,7 @@ export async function read(call: Call): Promise<Answer> {
 
 function scopeOf(call: Call): [Scope, name: string] {
   if (!call.args) return ['all', 'all posting'];
-  const scope = findPlace(call, call.args) ?? findFeed(call);
+  const scope = placeLabelled(call.bot.config(), call.args) ?? findFeed(call);
   return [scope, 'key' in scope ? describeFeed(scope) : scope.label];
 }
 
@@ -85,22 +85,23 @@ export function resume(call: Call): Answer {
   return `Resumed ${name}${isStillHeld ? ', but a wider pause still holds; "resume" lifts all' : ''}`;
 }
 
-export function drop(call: Call): Answer {
-  const { store, config } = call.bot;
-  // A feed or channel that was removed from the config may still have a backlog.
-  const { feeds } = config();
-  const isNameInUse = [...feeds.values()].some(({ name }) => name === call.args);
-  const orphans = store.outbox.waitingFeeds().filter((each) => {
-    const label = labelOf(each, config());
-    const names = [label, `${label} ${each.name}`, ...(isNameInUse ? [] : [each.name])];
-    return (
-      !feeds.has(`${targetKey(each)} ${each.name}`) && names.map(lowerAscii).includes(lowerAscii(call.args))
-    );
+/** The ids of the feeds that a name means and that have a backlog, though they are no longer in the config. */
+function removedFeeds({ bot, args }: Call): number[] {
+  const config = bot.config();
+  const isNameInUse = [...config.feeds.values()].some(({ name }) => name === args);
+  return bot.store.outbox.waitingFeeds().flatMap(({ id, name, ...target }) => {
+    const label = labelOf(target, config);
+    const names = [label, `${label} ${name}`, ...(isNameInUse ? [] : [name])];
+    const isMeant = names.map(lowerAscii).includes(lowerAscii(args));
+    return isMeant && !config.feeds.has(feedKey(target, name)) ? id : [];
   });
-  const feed = orphans.length > 0 ? undefined : findFeed(call);
-  const ids = feed ? [store.seen.feedId(feed)] : orphans.map(({ id }) => id);
-  const dropped = store.durably(() =>
-    ids.reduce((sum: number, id) => sum + (id === undefined ? 0 : store.outbox.drop(id)), 0),
-  );
+}
+
+export function drop(call: Call): Answer {
+  const { store } = call.bot;
+  const removed = removedFeeds(call);
+  const feed = removed.length > 0 ? undefined : findFeed(call);
+  const ids = feed ? [store.seen.feedId(feed) ?? []].flat() : removed;
+  const dropped = store.durably(() => ids.reduce((sum, id) => sum + store.outbox.drop(id), 0));
   return `Dropped ${count(dropped, 'waiting entry', 'waiting entries')} of ${feed ? describeFeed(feed) : call.args}`;
 }

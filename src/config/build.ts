@@ -40,8 +40,7 @@ export function buildConfig(
   const [alerts, mirror] = [place('alerts_channel'), place('mirror')];
   if (!settings.alerts_channel) report(['alerts_channel'], 'must name a channel');
   const commands = Object.entries(settings.commands ?? {});
-  for (const [name, command] of commands)
-    checkCommand(name, command, { ...context, report: below(report, ['commands', name]) });
+  for (const [name, command] of commands) checkCommand(name, command, below(context, ['commands', name]));
   const { listen, token } = settings.http ?? {};
   if (listen && !token && !isLoopback(listen.host)) {
     report(['http', 'listen'], 'without http.token, this address serves only /healthz and webhooks', 'note');
@@ -149,10 +148,7 @@ function buildFeeds(file: YamlFile, root: Mapping, places: Places, context: Cont
 function buildNetworks(settings: GlobalSettings, places: Places, context: Context): Network[] {
   const all = [...places.all.values()];
   const named = Object.entries(settings.networks ?? {}).map(([name, network]) =>
-    buildNetwork(`irc:${name}`, network, settings, all, {
-      ...context,
-      report: below(context.report, ['networks', name]),
-    }),
+    buildNetwork(`irc:${name}`, network, settings, all, below(context, ['networks', name])),
   );
   return settings.host ? [buildNetwork(MAIN_NETWORK, settings, settings, all, context), ...named] : named;
 }

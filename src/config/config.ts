@@ -24,6 +24,11 @@ export function targetKey({ destination, channel }: Target): string {
   return `${destination} ${channel}`;
 }
 
+/** The `key` of the feed of this name in this place. It is stored. */
+export function feedKey(target: Target, name: string): string {
+  return `${targetKey(target)} ${name}`;
+}
+
 export function lowerAscii(name: string): string {
   return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
@@ -115,4 +120,8 @@ export interface Config {
   mirror?: Place;
   commands: ReadonlyMap<string, CommandSettings>;
   github?: { repository: string; api: string; token?: string };
+}
+
+export function placeLabelled({ places }: Config, label: string): Place | undefined {
+  return [...places.values()].find((place) => lowerAscii(place.label) === lowerAscii(label));
 }

@@ -16,8 +16,9 @@ export interface Context {
   report: Report;
 }
 
-export function below(report: Report, parent: Path): Report {
-  return (path, message, severity) => report([...parent, ...path], message, severity);
+/** The same context, for what stands below a key. */
+export function below(context: Context, parent: Path): Context {
+  return { ...context, report: (path, ...problem) => context.report([...parent, ...path], ...problem) };
 }
 
 function explain(issue: z.core.$ZodRawIssue): string | undefined {

@@ -3,7 +3,7 @@ import { decodeText } from '../charset.js';
 import { codeOf, messageOf, UserError } from '../errors.js';
 import type { Secrets } from '../secrets.js';
 import { oneLine } from '../wording.js';
-import { type Config, type Feed, lowerAscii } from './config.js';
+import { type Config, type Feed, lowerAscii, placeLabelled } from './config.js';
 import { parseConfig, readConfigFile } from './load.js';
 import { addToMap, removeFromMap } from './yaml-edit.js';
 
@@ -47,10 +47,9 @@ export function namesIn(config: Config, channel: string): string[] {
 }
 
 export async function addFeeds(config: Config, feeds: NewFeed[], secrets: Secrets): Promise<void> {
-  const labels = [...config.places.values()].map(({ label }) => label);
   const byChannel = new Map<string, Map<string, unknown>>();
   for (const { channel, name, url, trusted } of feeds) {
-    const label = labels.find((known) => lowerAscii(known) === lowerAscii(channel)) ?? channel;
+    const label = placeLabelled(config, channel)?.label ?? channel;
     const settings = { url: asWritten(url), ...(!trusted && { trusted }) };
     byChannel.set(label, (byChannel.get(label) ?? new Map<string, unknown>()).set(name, settings));
   }

@@ -6,7 +6,7 @@ import { digestOf } from '../hash.js';
 import { isLoopback, isWebUrl } from '../links.js';
 import type { Reader } from '../parse/index.js';
 import { Secrets } from '../secrets.js';
-import { type Feed, type Place, type Source, targetKey } from './config.js';
+import { type Feed, feedKey, type Place, type Source } from './config.js';
 import { below, type Context, readTlsFiles, validate } from './context.js';
 import { feedSchema, type FeedSettings, parsers, URGENT_PERIOD } from './feed-schema.js';
 import { ParserModules } from './parser-modules.js';
@@ -56,11 +56,10 @@ export function buildFeed(name: string, place: Place, raw: Mapping, context: Fee
   }
   if (settings.hook && !context.listens)
     report(['hook'], 'needs http.listen, as http: {listen: 127.0.0.1:8080}');
-  if (settings.exec)
-    checkVariables(settings.exec, settings.env, { ...context, report: below(report, ['exec']) });
+  if (settings.exec) checkVariables(settings.exec, settings.env, below(context, ['exec']));
   const reader = readerOf(settings, context);
   return {
-    key: `${targetKey(place)} ${name}`,
+    key: feedKey(place, name),
     name,
     place,
     sources,

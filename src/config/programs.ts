@@ -30,7 +30,7 @@ export function checkVariables(
 /** Refuses each way in which what a user types could become more than one plain argument. */
 export function checkCommand(name: string, { run, env }: CommandSettings, context: Context): void {
   const { report } = context;
-  checkVariables(run, env, { ...context, report: below(report, ['run']) });
+  checkVariables(run, env, below(context, ['run']));
   if (!/^[a-z][\w-]*$/i.test(name)) report([], 'must be one word');
   if (BUILT_IN_COMMANDS.some((taken) => taken === name.toLowerCase()))
     report([], 'is a built-in command; choose another name');

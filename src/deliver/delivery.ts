@@ -1,5 +1,5 @@
 import { HOUR, MINUTE, SECOND, sleep } from '../clock.js';
-import { type Config, type Target, targetKey } from '../config/config.js';
+import { type Config, feedKey, type Target, targetKey } from '../config/config.js';
 import type { Backlog } from '../store/outbox.js';
 import { count, duration } from '../wording.js';
 import type { Alerts } from './alerts.js';
@@ -60,7 +60,7 @@ export class Delivery {
     const { store, config } = this.parts;
     try {
       for (const { id, name, ...target } of store.outbox.waitingFeeds()) {
-        const feed = config().feeds.get(`${targetKey(target)} ${name}`);
+        const feed = config().feeds.get(feedKey(target, name));
         if (feed) store.outbox.relane(id, laneSettings(feed));
       }
     } catch (error) {

@@ -17,15 +17,14 @@ let graphemes: Intl.Segmenter | undefined;
 export function fit(spans: Span[], fits: (spans: Span[]) => boolean): Span[] | undefined {
   if (fits(spans)) return spans;
   const fitted = cutToFit(spans, fits);
-  const wordsIn = (parts: Span[] = []): number =>
-    textOf(parts.filter(({ role }) => role === 'elastic')).length;
-  const isCrowded = !fitted || wordsIn(fitted) < Math.min(wordsIn(spans), FEWEST_CHARACTERS);
-  return isCrowded && spans.some(({ optional }) => optional)
-    ? fit(
-        spans.map((span) => (span.optional ? { text: NO_LINK } : span)),
-        fits,
-      )
-    : fitted;
+  if (!spans.some(({ optional }) => optional)) return fitted;
+  if (fitted && elasticLength(fitted) >= Math.min(elasticLength(spans), FEWEST_CHARACTERS)) return fitted;
+  const withoutLinks = spans.map((span) => (span.optional ? { text: NO_LINK } : span));
+  return fit(withoutLinks, fits);
+}
+
+function elasticLength(spans: Span[]): number {
+  return textOf(spans.filter(({ role }) => role === 'elastic')).length;
 }
 
 function cutToFit(spans: Span[], fits: (spans: Span[]) => boolean): Span[] | undefined {

@@ -107,9 +107,10 @@ export class Poller {
     // Waiting for a host that turned another feed away is no failure of this one.
     const tried = pages.filter(({ error }) => !(error instanceof HostOnHold) || error.refusal);
     if (tried.length === 0) {
-      log.info(`Not reading ${describeFeed(feed)} yet: ${describeFailure(pages)}`);
+      const error = describeFailure(pages);
+      log.info(`Not reading ${describeFeed(feed)} yet: ${error}`);
       this.states.set(feed.key, postponed(feed, before, heldUntil(pages)));
-      return { error: describeFailure(pages) };
+      return { error };
     }
 
     let selection: Selection | undefined;
