@@ -150,6 +150,16 @@ describe.runIf(hasIrcServers()).concurrent('lines that a server dislikes', () =>
     await alice.hears('#news', /Story 1/);
   });
 
+  test('an echo still confirms when a new nick arrives in the same read', async ({ world }) => {
+    const { alice, link } = await midBatch(world, startInspircd);
+    link.swallows = 'down';
+    await until(() => link.swallowed.includes('PRIVMSG'));
+    await alice.do('OPER admin admin-password', 'SANICK FeedBot Feeder');
+    await until(() => link.swallowed.includes(' NICK '));
+    link.release();
+    await expectWholeBatch(0, alice);
+  });
+
   test('a line fills 512 bytes with the real prefix, also after a cloak and a new nick', async ({
     world,
   }) => {

@@ -164,6 +164,11 @@ export class World {
     const link = { swallows: '', swallowed: '', connections: 0 };
     const server = createServer({ noDelay: true }, (client) => {
       link.connections++;
+      // What was swallowed on its way down arrives after all, in one piece.
+      link.release = () => {
+        client.write(link.swallowed);
+        [link.swallows, link.swallowed] = ['', ''];
+      };
       const upstream = connect({ port: target, host: '127.0.0.1', noDelay: true });
       for (const [from, to, direction] of [
         [client, upstream, 'up'],

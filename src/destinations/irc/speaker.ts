@@ -45,7 +45,10 @@ export class Speaker {
     const barrier = channel && message.notice && !expectsEcho ? await this.barrierOf(channel) : undefined;
     if (barrier) return { status: 'retry', why: 'refused', reason: barrier };
     session.takeTurn();
-    const ends = (reply: IrcMessage): boolean => isEcho(reply) || this.refuses(reply, target);
+    // Judged as it arrives, because the same read may go on to give us another nick.
+    let wasEchoed = false;
+    const ends = (reply: IrcMessage): boolean => (wasEchoed = isEcho(reply)) || this.refuses(reply, target);
+    const sender = session.fold(session.nick);
     const replies = await session.ask(`${verb} ${target} :${text}`, expectsEcho ? ends : undefined);
     if (!replies) return CUT_OFF;
     const refusal = replies.find((reply) => this.refuses(reply, target));
@@ -54,9 +57,11 @@ export class Speaker {
       channel &&
       replies.some(
         ({ command, params }) =>
-          command === 'KICK' && this.channels.get(params[0]) === channel && session.isMe(params[1]),
+          command === 'KICK' &&
+          this.channels.get(params[0]) === channel &&
+          (session.fold(params[1]) === sender || session.isMe(params[1])),
       );
-    if (expectsEcho ? replies.some(isEcho) : !refusal && !(wasOutside && message.notice)) {
+    if (expectsEcho ? wasEchoed : !refusal && !(wasOutside && message.notice)) {
       this.hasDelivered = true;
       return SENT;
     }
