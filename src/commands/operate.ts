@@ -88,7 +88,7 @@ export function resume(call: Call): Answer {
 /** The ids of the feeds that a name means and that have a backlog, though they are no longer in the config. */
 function removedFeeds({ bot, args }: Call): number[] {
   const config = bot.config();
-  const isNameInUse = [...config.feeds.values()].some(({ name }) => name === args);
+  const isNameInUse = [...config.feeds.values()].some(({ name }) => lowerAscii(name) === lowerAscii(args));
   return bot.store.outbox.waitingFeeds().flatMap(({ id, name, ...target }) => {
     const label = labelOf(target, config);
     const names = [label, `${label} ${name}`, ...(isNameInUse ? [] : [name])];

@@ -209,6 +209,21 @@ describe.concurrent('operating from the terminal', () => {
     expect(await bot.ask('status News', /last read/)).toMatch(/\(unchanged since the read .*: 1 new\)/);
   });
 
+  test('drop means the feed in the config, in any letter case, and not a removed namesake', async ({
+    world,
+  }) => {
+    const News = { url: world.write('feed', stories([1])) };
+    world.config({ feeds: { '#news': { News }, '#old': { News } } });
+    const bot = world.start();
+    await until(() => bot.lines.length === 2);
+    await bot.ask('pause', /Paused/);
+    world.write('feed', stories([2, 1]));
+    await bot.ask('read #old News', /Read/);
+    world.config({ feeds: { '#news': { News } } });
+    await bot.printed(/leaving #old/);
+    expect(await bot.ask('drop news')).toBe('Dropped 0 waiting entries of News in #news');
+  });
+
   test('add takes a public URL as untrusted, and no other', async ({ world }) => {
     const proxy = await world.site({ '/feed': stories([1]) });
     const text = 'defaults: {shorten: false}\nfeeds:\n  "#news":\n';
