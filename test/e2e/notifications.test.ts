@@ -188,6 +188,12 @@ describe.concurrent('webhooks', () => {
     ).toBe('[Text] same [Text] same [Text] twin [Twin] twin [Json] a [Json] b');
   });
 
+  test('are read in the `charset` of their feed', async ({ world }) => {
+    const { bot, post } = await listening(world, { Ops: hook('text', { charset: 'koi8-r' }) });
+    await post('text', Buffer.from([0xe4, 0xc1]), BEARER);
+    expect(await bot.printed(/Ops/)).toBe('#ops [Ops] Да');
+  });
+
   test('that share a path do not hold each other up, and refusals are logged', async ({ world }) => {
     const shared = (from, more) => ({ hook: { path: 'all', secret: SECRET, from }, ...more });
     const feeds = {

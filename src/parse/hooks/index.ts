@@ -14,12 +14,9 @@ const text: Sender = (payload) => {
 
 const SENDERS = { text, github, gitea: github, forgejo: github, gitlab, alertmanager };
 
-export const parse: Parser<keyof typeof SENDERS> = (
-  { bytes, contentType = '', event = '' },
-  from,
-  limits,
-) => {
-  const body = decodeText(bytes, { contentType });
+export const parse: Parser<keyof typeof SENDERS> = (document, from, limits) => {
+  const { contentType = '', event = '' } = document;
+  const body = decodeText(document.bytes, document);
   // curl labels any body as a form, so the body itself says whether it is JSON.
   const isPlain =
     from === 'text' &&
