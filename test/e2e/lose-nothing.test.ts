@@ -51,6 +51,8 @@ describe.runIf(hasIrcServers()).concurrent.each(Object.keys(SERVERS))('%s loses 
 
   test.for([false, true])('to +m and then voice (notice: %s)', async (notice, { world }) => {
     const { alice } = await midBatch(world, start, { message: { notice } });
+    // Behind a reply, no post is in flight. A notice that crossed the mode would rightly be sent again.
+    await alice.ask('FeedBot', 'help');
     await alice.do('MODE #news +m');
     expect(await alice.hears('#alerts', /#news/)).toMatch(/moderated.*voice/);
     world.write('other.xml', stories([11]));
