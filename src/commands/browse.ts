@@ -4,7 +4,7 @@ import { UserError } from '../runtime/errors.js';
 import type { HistoryQuery, Posted } from '../store/history.js';
 import type { Message, Span } from '../text/message.js';
 import { count, relative } from '../text/wording.js';
-import type { Answer, Call, Command } from './command.js';
+import { type Answer, type Call, type Command, findFeed, isFeedName } from './command.js';
 
 const MOST_POSTS = 5;
 const SEARCH_RESULTS = 3;
@@ -63,8 +63,15 @@ export function feeds(call: Call): Answer {
 
 export async function last(call: Call): Promise<Answer> {
   const { target, words } = scopeOf(call);
-  if (!/^(?:[1-9]\d*)?$/.test(words)) return `Usage: last [N], with N from 1 to ${MOST_POSTS}`;
-  return posts(call, { target, limit: Math.min(Number(words || 1), MOST_POSTS) });
+  const [, name = '', number = '1'] = (!isFeedName(call, words) && /^(?:|(.+) )(-?\d+)$/.exec(words)) || [
+    '',
+    words,
+  ];
+  if (Number(number) < 1) throw new UserError(`Usage: last [FEED] [N], with N from 1 to ${MOST_POSTS}`);
+  const limit = Math.min(Number(number), MOST_POSTS);
+  if (!name) return posts(call, { target, limit });
+  const feed = findFeed({ ...call, args: name, request: { ...call.request, channel: target } });
+  return posts(call, { target: feed.place, feed: feed.name, limit });
 }
 
 export async function searchPosts(call: Call): Promise<Answer> {

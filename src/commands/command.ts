@@ -1,4 +1,4 @@
-import { type Config, type Feed, placeLabelled, targetKey } from '../config/config.js';
+import { type Feed, lowerAscii, targetKey } from '../config/config.js';
 import { suggestion } from '../config/load/problems.js';
 import type { CommandRequest, Role } from '../deliver/destination.js';
 import type { BotView } from '../operate/overview.js';
@@ -38,27 +38,36 @@ export interface Command {
 }
 
 /** Why a name matches no feed. */
-function noSuchFeed(name: string, config: Config): string {
-  if (placeLabelled(config, name)) return `Name a feed of ${name}; "feeds ${name}" lists them`;
+function noSuchFeed(name: string, feeds: Feed[]): string {
+  if (feeds.some(({ place }) => lowerAscii(place.label) === lowerAscii(name)))
+    return `Name a feed of ${name}; "feeds ${name}" lists them`;
   if (/^\S*#\S*$/.test(name)) return `There is no channel ${excerpt(name, 40)} in the config`;
-  const names = Array.from(config.feeds.values(), (feed) => feed.name);
-  return `There is no feed "${excerpt(name, 40)}"${suggestion(name, names)}`;
+  const names = feeds.map((feed) => feed.name);
+  return `There is no feed "${excerpt(name, 40)}"${suggestion(name, names) || '; "feeds" lists them'}`;
 }
 
-/** The feed that `NAME` or `#channel NAME` means. One in the channel that was asked in wins over others. */
-export function findFeed({ bot, request, args }: Call): Feed {
+/**
+ * The feed that `NAME` or `#channel NAME` means. One in the channel that was asked in wins over others.
+ * For somebody without a role, there are no others.
+ */
+export function findFeed({ bot, request, role, args }: Call): Feed {
   if (!args) throw new UserError('Name a feed; "feeds" lists them');
-  const feeds = [...bot.config().feeds.values()];
   const isHere = ({ place }: Feed): boolean =>
     request.channel !== undefined && targetKey(place) === targetKey(request.channel);
+  const feeds = [...bot.config().feeds.values()].filter((feed) => role !== 'anyone' || isHere(feed));
   const named = feeds.filter(({ name, place }) =>
     [name, `${place.label} ${name}`].some((each) => each.toLowerCase() === args.toLowerCase()),
   );
   const exact = named.filter(({ name }) => args.endsWith(name));
   const [feed, other] =
     [exact.filter(isHere), named.filter(isHere), exact, named].find((found) => found.length > 0) ?? [];
-  if (!feed) throw new UserError(noSuchFeed(args, bot.config()));
+  if (!feed) throw new UserError(noSuchFeed(args, feeds));
   if (other)
     throw new UserError(`Several feeds have that name. Say which, as in "${feed.place.label} ${feed.name}"`);
   return feed;
+}
+
+/** For a feed whose name ends like an argument, as `Top 10` does. */
+export function isFeedName({ bot }: Call, words: string): boolean {
+  return [...bot.config().feeds.values()].some(({ name }) => name.toLowerCase() === words.toLowerCase());
 }

@@ -1,10 +1,11 @@
 import { TERMINAL } from '../config/config.js';
+import { suggestion } from '../config/load/problems.js';
 import type { CommandRequest, Role } from '../deliver/destination.js';
 import { UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import { RateLimit } from '../runtime/rate-limit.js';
 import { type Message, plainMessage } from '../text/message.js';
-import { SECOND } from '../text/units.js';
+import { MINUTE, SECOND } from '../text/units.js';
 import { collapseSpaces, excerpt, oneLine } from '../text/wording.js';
 import type { Answer, Command, Controls } from './command.js';
 import { programCommand } from './program.js';
@@ -18,6 +19,7 @@ export class Commands {
   /** For all who have no role, together: well under what the default pace carries, so posts keep most turns. */
   private readonly publicLines: RateLimit;
   private readonly refusalsLogged: RateLimit;
+  private readonly hints: RateLimit;
 
   constructor(
     private readonly bot: Controls,
@@ -26,6 +28,7 @@ export class Commands {
     this.commandsByHost = new RateLimit(bot.clock, 5, 10 * SECOND);
     this.publicLines = new RateLimit(bot.clock, 20, 6 * SECOND);
     this.refusalsLogged = new RateLimit(bot.clock, 20, 10 * SECOND);
+    this.hints = new RateLimit(bot.clock, 5, MINUTE);
   }
 
   /** Says at once whether the text is a command, and runs it. */
@@ -37,11 +40,21 @@ export class Commands {
       ...Array.from(own, ([name, settings]) => programCommand(name, settings)),
     ];
     const command = all.find(({ name }) => name === word.toLowerCase());
-    // Answering every unknown word would let two bots talk to each other for ever.
     if (command) this.run(command, words.join(' '), request, all).catch(this.parts.onError);
-    else if (word && request.destination === TERMINAL)
-      this.reply(request, 'admin', `No command "${word}"; try "help"`);
+    else if (word) this.hint(word, request, all).catch(this.parts.onError);
     return command !== undefined;
+  }
+
+  /** Only for those with a role, and not often: two bots that answer every word would talk for ever. */
+  private async hint(word: string, request: CommandRequest, all: Command[]): Promise<void> {
+    const nearest = suggestion(
+      word,
+      all.map(({ name }) => name),
+    );
+    if (request.mayBeForOthers && !nearest) return;
+    const role = await request.role();
+    if (role === 'anyone' || (request.destination !== TERMINAL && !this.hints.take(request.sender))) return;
+    this.reply(request, role, `No command "${excerpt(word, 40)}"${nearest || '; try "help"'}`);
   }
 
   private async run(command: Command, args: string, request: CommandRequest, all: Command[]): Promise<void> {

@@ -3,7 +3,8 @@ import { add, quitWith, remove } from './administer.js';
 import { feeds, help, last, searchPosts } from './browse.js';
 import type { Command } from './command.js';
 import { more } from './more.js';
-import { drop, flush, pause, read, resume, status } from './operate.js';
+import { drop, flush, pause, read, resume } from './operate.js';
+import { status } from './status.js';
 
 const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<Command, 'name'>> = {
   help: {
@@ -13,7 +14,7 @@ const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<C
     handler: help,
   },
   feeds: { permission: 'anyone', help: "lists this channel's feeds", handler: feeds },
-  last: { usage: '[N]', permission: 'anyone', help: 'repeats the latest posts', handler: last },
+  last: { usage: '[FEED] [N]', permission: 'anyone', help: 'repeats the latest posts', handler: last },
   search: { usage: 'WORDS', permission: 'anyone', help: 'finds earlier posts', handler: searchPosts },
   more: {
     usage: '[FEED]',

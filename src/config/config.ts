@@ -125,6 +125,7 @@ export interface Network {
   pace: number;
   admins: string[];
   operators: string[];
+  prefix?: string;
   channels: { name: string; key?: string }[];
 }
 

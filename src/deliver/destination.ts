@@ -68,6 +68,8 @@ export type Role = 'anyone' | 'operator' | 'admin';
 /** Something that a person said to the bot. */
 export interface CommandRequest {
   text: string;
+  /** It came with the `prefix` alone, which other bots in the channel may share. */
+  mayBeForOthers?: boolean;
   nick: string;
   /** `nick!user@host`, for the log and for rate limits. */
   sender: string;
@@ -79,6 +81,10 @@ export interface CommandRequest {
   role(): Promise<Role>;
   /** The channels that the person is in, as far as the server tells. */
   channels(): Promise<string[]>;
+}
+
+export function withoutPrefix(text: string, prefix: string | undefined): string {
+  return prefix && text.startsWith(prefix) ? text.slice(prefix.length) : text;
 }
 
 /** What a destination tells the rest of the bot. */

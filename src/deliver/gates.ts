@@ -3,7 +3,7 @@ import type { Clock } from '../runtime/clock.js';
 import { HOUR, SECOND } from '../text/units.js';
 import { duration } from '../text/wording.js';
 import type { LaneState } from './lanes.js';
-import type { Pauses } from './pauses.js';
+import { describePause, type Pauses } from './pauses.js';
 import type { Talk } from './talk.js';
 import { timingOf } from './timing.js';
 
@@ -56,11 +56,7 @@ export class Gates {
   private pause({ lane }: LaneState, now: number): Wait | undefined {
     const remaining = lane.kind === 'alert' ? 0 : this.parts.pauses.remainingFor(lane);
     if (remaining === 0) return undefined;
-    return {
-      reason: remaining < Infinity ? `paused for ${duration(remaining)} more` : 'paused',
-      until: now + remaining,
-      nature: 'planned',
-    };
+    return { reason: describePause(remaining), until: now + remaining, nature: 'planned' };
   }
 
   /** A digest is due at the first of its moments after its oldest entry came, so one that was missed is due at once. */

@@ -4,6 +4,7 @@ import { Holds } from '../store/holds.js';
 import type { StateTable } from '../store/state.js';
 import type { Store } from '../store/store.js';
 import { SECOND } from '../text/units.js';
+import { duration } from '../text/wording.js';
 
 /** Everything, one channel or one feed. */
 export type Scope = 'all' | Target | Feed;
@@ -13,6 +14,12 @@ const AFTER_ERROR = 5 * SECOND;
 function keyOf(scope: Scope): string {
   if (scope === 'all') return scope;
   return 'key' in scope ? `feed ${scope.key}` : `channel ${targetKey(scope)}`;
+}
+
+/** Empty if nothing remains. */
+export function describePause(remaining: number): string {
+  if (remaining === 0) return '';
+  return remaining < Infinity ? `paused for ${duration(remaining)} more` : 'paused';
 }
 
 /** What operators have paused. Paused feeds are still read; their posts wait. */
@@ -45,6 +52,18 @@ export class Pauses {
 
   remainingFor(target: Target): number {
     return Math.max(this.remaining('all'), this.remaining(target));
+  }
+
+  /** Of the feed's own pause and the wider ones, the longest. */
+  remainingOf(feed: Feed): number {
+    return Math.max(this.remaining(feed), this.remainingFor(feed.place));
+  }
+
+  /** What is paused, from the widest to the narrowest. */
+  scopes({ places, feeds }: Config): Scope[] {
+    const keys = new Set(this.paused.keys());
+    const all: Scope[] = keys.size > 0 ? ['all', ...places.values(), ...feeds.values()] : [];
+    return all.filter((scope) => keys.has(keyOf(scope)));
   }
 
   holdsChannel(target: Target): boolean {

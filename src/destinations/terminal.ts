@@ -6,6 +6,7 @@ import {
   type DestinationState,
   type SendResult,
   SENT,
+  withoutPrefix,
 } from '../deliver/destination.js';
 import type { Line } from '../store/line.js';
 import { COLOURS, type Span } from '../text/message.js';
@@ -32,7 +33,7 @@ export class Terminal implements Destination {
         ? line.slice(this.config.nick.length + 1)
         : line;
       this.events.command({
-        text,
+        text: withoutPrefix(text.trim(), this.config.settings.prefix),
         nick: TERMINAL,
         sender: 'the terminal',
         destination: TERMINAL,

@@ -7,7 +7,8 @@ import type { Poller } from '../poll/poller.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Secrets } from '../runtime/secrets.js';
 import type { Store } from '../store/store.js';
-import { count, excerpt } from '../text/wording.js';
+import { count, duration, excerpt } from '../text/wording.js';
+import { describeScope } from './describe.js';
 
 const SHUT_OUT_NAMED = 2;
 
@@ -40,6 +41,8 @@ export interface Overview {
   /** Failing feeds first. */
   feeds: FeedStatus[];
   failing: FeedStatus[];
+  /** In words. */
+  paused: string[];
   /** Empty when all is well. */
   troubles: string[];
 }
@@ -48,7 +51,20 @@ export function needsAttention({ nature }: Waiting): boolean {
   return nature === 'trouble' || nature === 'starved';
 }
 
-export function overviewOf({ config, store, poller, delivery, isConfigRefused }: BotView): Overview {
+export function waitingOf({ store, delivery }: BotView, feed: Feed): Waiting[] {
+  const feedId = store.seen.feedId(feed);
+  return feedId === undefined ? [] : delivery.waiting(store.outbox.backlogOf(feedId));
+}
+
+function pausedIn({ config, pauses }: BotView): string[] {
+  return pauses.scopes(config()).map((scope) => {
+    const remaining = pauses.remaining(scope);
+    return describeScope(scope, config()) + (remaining < Infinity ? ` (${duration(remaining)} more)` : '');
+  });
+}
+
+export function overviewOf(bot: BotView): Overview {
+  const { config, store, poller, delivery, isConfigRefused } = bot;
   const all = Array.from(config().feeds.values(), (feed): FeedStatus => {
     const state = poller.states.get(feed.key);
     return { feed, state, isFailing: Boolean(state?.failures) };
@@ -84,6 +100,7 @@ export function overviewOf({ config, store, poller, delivery, isConfigRefused }:
     waitingCount,
     feeds: [...failing, ...all.filter(({ isFailing }) => !isFailing)],
     failing,
+    paused: pausedIn(bot),
     troubles,
   };
 }

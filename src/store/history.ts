@@ -13,6 +13,8 @@ export interface Posted extends Target {
 export interface HistoryQuery {
   /** Unset: every channel. */
   target?: Target;
+  /** The name of one of the target's feeds. */
+  feed?: string;
   words?: string;
   limit: number;
 }
@@ -83,10 +85,12 @@ export class History {
   }
 
   /** Newest first. */
-  async find({ target, words, limit }: HistoryQuery): Promise<Posted[]> {
+  async find({ target, feed, words, limit }: HistoryQuery): Promise<Posted[]> {
+    const ofFeed = feed === undefined ? '' : 'AND feed = @feed';
     if (!words)
-      return this.sql.rows(`${POSTS} WHERE ${inChannel(target)} ORDER BY id DESC LIMIT @limit`, {
+      return this.sql.rows(`${POSTS} WHERE ${inChannel(target)} ${ofFeed} ORDER BY id DESC LIMIT @limit`, {
         ...target,
+        feed,
         limit,
       });
     const ids = await this.search(target, words, limit);

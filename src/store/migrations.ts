@@ -198,4 +198,7 @@ export const MIGRATIONS: readonly string[] = [
   DROP TRIGGER history_pruned;
   DROP TABLE history_words;
   `,
+  `
+  CREATE INDEX history_by_feed ON history (destination, channel, feed, id);
+  `,
 ];

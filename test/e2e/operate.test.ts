@@ -82,7 +82,7 @@ describe.runIf(hasIrcServers()).concurrent('operating the bot', () => {
     await alice.hears('#news', /Story 1/);
 
     expect(await eve.ask('#news', 'FeedBot: help', /Commands/)).toBe(
-      'eve: Commands: help [COMMAND], feeds, last [N], search WORDS, more [FEED], moan',
+      'eve: Commands: help [COMMAND], feeds, last [FEED] [N], search WORDS, more [FEED], moan',
     );
     expect(await eve.ask('#news', 'FeedBot, feeds #staff', /feed/)).toBe('eve: 1 feed in #news: News');
     expect(await eve.ask('#news', 'FeedBot: search story" OR 77', /post/)).toBe('eve: No post matches that');
@@ -198,7 +198,7 @@ describe.concurrent('operating from the terminal', () => {
     expect(await bot.ask('drop #old')).toBe('Dropped 1 waiting entry of #old');
     expect(await bot.ask('drop #news')).toBe('Name a feed of #news; "feeds #news" lists them');
     expect(await bot.ask('pause #old')).toBe('There is no channel #old in the config');
-    expect(await bot.ask('remove X')).toBe('There is no feed "X"; the nearest is "N"');
+    expect(await bot.ask('remove X')).toBe('There is no feed "X"; "feeds" lists them');
   });
 
   test('status tells a read that found no change from the one that brought entries', async ({ world }) => {

@@ -63,6 +63,7 @@ export function buildNetwork(
     pace: own.pace,
     admins: own.admin ?? [],
     operators: own.operators ?? [],
+    prefix: own.prefix ?? top.prefix,
     channels: places
       .filter((place) => place.destination === id)
       .map(({ label, channel }) => ({

@@ -39,6 +39,8 @@ export class YamlFile {
         'this line has a no-break space where YAML needs a plain one; type the spaces again',
       );
     }
+    for (const found of text.matchAll(/^ *prefix:[ \t]+([!#])[ \t]*$/gm))
+      this.fail(found.index, `YAML reads a bare ${found[1]} as nothing; put it in quotes: '${found[1]}'`);
     // One slip makes the parser stumble over what follows, so the first error on a line is the one that counts.
     const tabs = document.errors.length > 0 ? Array.from(text.matchAll(/^ *\t[ \t]*[^\s#]/gm)) : [];
     for (const tab of tabs) this.fail(tab.index, 'this line is indented with a tab; YAML needs spaces');

@@ -63,6 +63,10 @@ const connection = {
   pace: is.timeSpan.prefault('2s').describe('Least time between lines.'),
   admin: people.optional().describe('Who may run every command: `nick!user@host` masks or `account:NAME`.'),
   operators: people.optional().describe('Who may run the operator commands.'),
+  prefix: is
+    .matching("a mark in quotes, as '!'", /^[^\s\0-\x1f]+$/)
+    .optional()
+    .describe('A mark such as `!`, which makes `!status` a command too.'),
   channels: z
     .record(
       z.string(),

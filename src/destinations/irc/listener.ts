@@ -1,6 +1,6 @@
 import type { IrcMessage } from 'irc-framework';
 import type { Network } from '../../config/config.js';
-import type { DestinationEvents, Role } from '../../deliver/destination.js';
+import { type DestinationEvents, type Role, withoutPrefix } from '../../deliver/destination.js';
 import { VERSION } from '../../runtime/about.js';
 import type { Clock } from '../../runtime/clock.js';
 import { RateLimit } from '../../runtime/rate-limit.js';
@@ -57,12 +57,15 @@ export class Listener {
     const { nick, ident, hostname } = message;
     const words = withoutCodes(said).trim();
     const [, addressee, rest = ''] = /^([^\s:,]+)\s?[:,]\s*(.*)$/.exec(words) ?? [];
-    const unaddressed = channel ? '' : words;
-    const text = this.session.me.is(addressee) ? rest : unaddressed;
-    if (!text) return false;
-    const { id: destination } = this.network();
+    const { id: destination, prefix } = this.network();
+    const isAddressed = this.session.me.is(addressee);
+    const addressed = isAddressed ? rest : words;
+    const text = withoutPrefix(addressed, prefix);
+    const mayBeForOthers = channel !== undefined && !isAddressed;
+    if (!text || (mayBeForOthers && (text === words || text.startsWith(' ')))) return false;
     return this.events.command({
       text,
+      mayBeForOthers,
       nick,
       sender: `${nick}!${ident}@${hostname}`,
       destination,

@@ -1,0 +1,52 @@
+import { describeFeed } from '../config/config.js';
+import type { Waiting } from '../deliver/delivery.js';
+import { describePause } from '../deliver/pauses.js';
+import { describeFailures, describeRead, describeSource } from '../operate/describe.js';
+import { overviewOf, waitingOf } from '../operate/overview.js';
+import { count, duration, relative } from '../text/wording.js';
+import { type Answer, type Call, findFeed } from './command.js';
+
+const MOST_NAMED = 20;
+
+const describeWait = (group: Waiting): string => `${group.count} in ${group.label} (${group.reason})`;
+
+function section(heading: string, items: string[], joint: string): string[] {
+  const rest = items.length > MOST_NAMED ? [`and ${items.length - MOST_NAMED} more`] : [];
+  return items.length > 0 ? [`${heading}: ${[...items.slice(0, MOST_NAMED), ...rest].join(joint)}`] : [];
+}
+
+function overallStatus({ bot }: Call): Answer {
+  const { troubles, feeds, failing, connections, waiting, waitingCount, paused } = overviewOf(bot);
+  const verdict = troubles.length > 0 ? `Needs attention: ${troubles.join('; ')}` : 'All is well';
+  const figures = `${count(feeds.length, 'feed')}, ${waitingCount} waiting, ${bot.ledger.posted} posted in ${duration(bot.uptime())}`;
+  return [
+    `${verdict}. ${figures}${bot.pauses.has('all') ? ', all paused' : ''}. ${connections.map(({ name, text }) => `${name}: ${text}`).join('; ')}`,
+    ...section('Waiting', waiting.map(describeWait), '; '),
+    ...section('Paused', paused, ', '),
+    ...section(
+      'Failing',
+      failing.map(({ feed }) => describeFeed(feed)),
+      ', ',
+    ),
+  ];
+}
+
+export function status(call: Call): Answer {
+  if (!call.args) return overallStatus(call);
+  const { bot } = call;
+  const feed = findFeed(call);
+  const state = bot.poller.states.get(feed.key);
+  const now = bot.clock.now();
+  const reads = feed.settings.hook
+    ? []
+    : [describeRead(state, now), `next read ${relative(Math.max(state?.due ?? 0, now), now)}`];
+  const waiting = waitingOf(bot, feed).map((group) => `${group.count} waiting: ${group.reason}`);
+  const facts = [
+    describePause(bot.pauses.remainingOf(feed)),
+    ...reads,
+    waiting.join('; ') || 'nothing waiting',
+    describeSource(feed),
+  ];
+  const error = state?.error ? [`Last error, after ${describeFailures(state)}: ${state.error}`] : [];
+  return [`${describeFeed(feed)}: ${facts.filter(Boolean).join('; ')}`, ...error];
+}
