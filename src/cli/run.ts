@@ -22,8 +22,10 @@ export async function run(
   { configPath, log, secrets }: Invocation,
   { once = false }: { once?: boolean },
 ): Promise<number> {
-  // Our work is spread thinly over much code, where inlining costs more to compile than it saves.
-  setFlagsFromString('--no-turbo-inlining');
+  // Our work is spread thinly over much code, where more inlining costs more to compile than it saves.
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=120');
+  // Few new objects survive, so waking other threads to copy them costs more than the copying.
+  setFlagsFromString('--no-parallel-scavenge');
   // Left to grow, the space for new objects takes 100 MiB more on Node.js 24, and saves little CPU.
   setFlagsFromString('--semi-space-growth-factor=1');
   // A worker's, though, must hold the tree of a feed, or each tree is copied into the old space before it dies.
