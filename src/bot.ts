@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { Alerts } from './alerts/alerts.js';
 import { Staleness } from './alerts/staleness.js';
 import { Commands } from './commands/index.js';
+import { answerShell } from './commands/shell.js';
 import type { Config } from './config/config.js';
 import { Delivery } from './deliver/delivery.js';
 import { Ledger } from './deliver/ledger.js';
@@ -12,6 +13,7 @@ import { DiskCache } from './fetch/cache.js';
 import { Shortener } from './fetch/shortener.js';
 import { Intake } from './intake/intake.js';
 import type { ConfigWatcher } from './operate/config-watcher.js';
+import { ControlSocket } from './operate/control-socket.js';
 import type { BotView } from './operate/overview.js';
 import { Reloader } from './operate/reloader.js';
 import { Upkeep } from './operate/upkeep.js';
@@ -45,6 +47,7 @@ export class Bot {
   private readonly scheduler: Scheduler;
   private readonly publisher: Publisher;
   private readonly web: WebServer;
+  private readonly control: ControlSocket;
   private readonly staleness: Staleness;
   private readonly upkeep: Upkeep;
   private readonly serviceHolds: Holds;
@@ -128,10 +131,12 @@ export class Bot {
       apply: (next) => this.apply(next),
       alert: (alert) => alerts.raise(alert),
     });
-    const commands = new Commands(
-      { ...this.view, reading, quit, reload: () => this.reloader.reload() },
-      base,
-    );
+    const controls = { ...this.view, reading, intake, quit, reload: () => this.reloader.reload() };
+    const commands = new Commands(controls, base);
+    this.control = new ControlSocket(config.folder, {
+      ...base,
+      answer: (question) => answerShell(question, controls, log),
+    });
     this.web = new WebServer(this.view, { ...base, reader, intake, alerts });
     this.upkeep = new Upkeep(this.view, { ...base, fetcher });
   }
@@ -139,7 +144,9 @@ export class Bot {
   async start(): Promise<void> {
     await this.apply(this.config);
     this.upkeep.start();
-    if (!this.options.once) this.options.watcher.start(() => void this.reloader.reload());
+    if (this.options.once) return;
+    await this.control.open();
+    this.options.watcher.start(() => void this.reloader.reload());
   }
 
   /** In `once` mode, resolves when each feed is read and all is delivered that can be. */
@@ -161,6 +168,7 @@ export class Bot {
     ])
       part.stop();
     this.web.close();
+    await this.control.close();
     await this.view.delivery.stop(farewell);
     this.reading.stop();
     this.view.store.close();

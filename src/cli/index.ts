@@ -11,10 +11,12 @@ Examples:
   feedcrier                           run the bot
   feedcrier add https://example.org/blog --channel '#news'
   feedcrier preview Blog --explain    see what a feed would post, and why not the rest
+  echo done | feedcrier say '#ops'    post through the running bot
 
 Exit status: 0 success, 1 failure, 2 bad usage or bad config.`;
 
 type Subcommand = (context: Invocation) => Promise<number>;
+type Choose = (subcommand: Subcommand) => void;
 
 function withWishes(command: Command): Command {
   return command
@@ -24,7 +26,7 @@ function withWishes(command: Command): Command {
 }
 
 /** Each subcommand loads only when it is chosen. */
-function define(program: Command, choose: (subcommand: Subcommand) => void): void {
+function define(program: Command, choose: Choose): void {
   program
     .command('run', { isDefault: true })
     .description('run the bot (the default)')
@@ -62,6 +64,14 @@ function define(program: Command, choose: (subcommand: Subcommand) => void): voi
     .action((url: string, options: { channel: string }) =>
       choose(async (context) => (await import('./add.js')).addFromUrl(context, url, options)),
     );
+  program
+    .command('remove')
+    .description('take a feed out of the config')
+    .argument('<name...>')
+    .option('--channel <channel>', 'which one, if several channels have a feed of that name')
+    .action((name: string[], options: object) =>
+      choose(async (context) => (await import('./remove.js')).removeNamed(context, name.join(' '), options)),
+    );
   const opml = program.command('opml').description('move subscriptions in and out');
   opml
     .command('import')
@@ -80,9 +90,36 @@ function define(program: Command, choose: (subcommand: Subcommand) => void): voi
     .description('copy the database safely, also while the bot runs')
     .argument('<file>')
     .action((file: string) => choose(async (context) => (await import('./backup.js')).backup(context, file)));
+}
+
+function defineForRunningBot(program: Command, choose: Choose): void {
+  program
+    .command('status')
+    .description('ask the running bot what waits, what fails, and why')
+    .argument('[feed...]')
+    .option('--json', 'print one JSON object')
+    .action((feed: string[], { json }: { json?: boolean }) =>
+      choose(async (context) => (await import('./shell.js')).showStatus(context, feed, json)),
+    );
+  program
+    .command('say')
+    .description('have the running bot post a line')
+    .argument('<channel>', "in quotes: '#ops'")
+    .argument('[text...]', 'unset: each line of standard input')
+    .showHelpAfterError("Put a channel in quotes, as '#ops', because the shell takes a bare # for a comment.")
+    .action((channel: string, words: string[]) =>
+      choose(async (context) => (await import('./shell.js')).sayLines(context, channel, words)),
+    );
+  program
+    .command('do')
+    .description('run a chat command in the running bot, as an admin')
+    .argument('<command...>')
+    .action((words: string[]) =>
+      choose(async (context) => (await import('./shell.js')).doCommand(context, words)),
+    );
   program
     .command('health')
-    .description("ask the running bot's /healthz, for a container's health check")
+    .description("exit with 0 if the bot runs and is well, for a container's health check")
     .action(() => choose(async (context) => (await import('./health.js')).health(context)));
 }
 
@@ -103,7 +140,8 @@ export async function main(argv: string[]): Promise<number> {
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
   let subcommand: Subcommand | undefined;
-  define(program, (chosen) => (subcommand = chosen));
+  for (const defineSome of [define, defineForRunningBot])
+    defineSome(program, (chosen) => (subcommand = chosen));
   try {
     program.parse(argv);
   } catch (error) {

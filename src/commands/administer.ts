@@ -34,10 +34,11 @@ export async function add(call: Call): Promise<Answer> {
   const words = args.split(' ');
   const givenName = readWebUrl(words[0] ?? '') ? undefined : words.shift();
   const [address = '', givenChannel, ...extra] = words;
-  if (!readWebUrl(address) || extra.length > 0) return ADD_USAGE;
+  if (!readWebUrl(address) || extra.length > 0) throw new UserError(ADD_USAGE, 2);
   const channel = givenChannel ?? channelFor(call);
   const taken = namesIn(bot.config(), channel);
-  if (givenName && taken.includes(givenName)) return `${channel} has a feed named ${givenName} already`;
+  if (givenName && taken.includes(givenName))
+    throw new UserError(`${channel} has a feed named ${givenName} already`);
 
   let found: Pick<Discovery, 'url' | 'title' | 'settings'> = {
     url: new URL(address).href,
@@ -51,11 +52,11 @@ export async function add(call: Call): Promise<Answer> {
     finding = `It has ${discovery.settings.css ? 'no feed, but a list of ' : ''}${count(discovery.entries.length, 'entry', 'entries')}`;
   } catch (error) {
     const refusal = refusalOf(error);
-    if (refusal) return `Not added: ${refusal}`;
+    if (refusal) throw new UserError(`Not added: ${refusal}`);
     finding = `It cannot be read now (${messageOf(error)}); "remove" takes it out again`;
   }
   const twin = subscriber(bot.config(), channel, { ...found, trusted: false });
-  if (twin) return `${describeFeed(twin)} reads that URL already`;
+  if (twin) throw new UserError(`${describeFeed(twin)} reads that URL already`);
   const name = givenName ?? new FeedNames(taken).takeOne(found.title, found.url);
   await addFeeds(
     bot.config(),
@@ -67,12 +68,18 @@ export async function add(call: Call): Promise<Answer> {
 }
 
 export async function remove(call: Call): Promise<Answer> {
-  const { config, secrets, store, reload } = call.bot;
+  const { config, secrets, store } = call.bot;
   const feed = findFeed(call);
   await removeFeed(config(), feed, secrets);
-  await reload();
+  await call.bot.reload();
   const hasBacklog = store.outbox.waitingFeeds().some((other) => feedKey(other, other.name) === feed.key);
   return `Removed ${describeFeed(feed)}${hasBacklog ? `. What it has waiting is still posted, unless you "drop ${feed.name}"` : ''}`;
+}
+
+export async function reload({ bot }: Call): Promise<Answer> {
+  const result = await bot.reload();
+  if (bot.isConfigRefused()) throw new UserError(result, 2);
+  return result;
 }
 
 export function quitWith(status: number): (call: Call) => Answer {

@@ -67,7 +67,7 @@ export async function last(call: Call): Promise<Answer> {
     '',
     words,
   ];
-  if (Number(number) < 1) throw new UserError(`Usage: last [FEED] [N], with N from 1 to ${MOST_POSTS}`);
+  if (Number(number) < 1) throw new UserError(`Usage: last [FEED] [N], with N from 1 to ${MOST_POSTS}`, 2);
   const limit = Math.min(Number(number), MOST_POSTS);
   if (!name) return posts(call, { target, limit });
   const feed = findFeed({ ...call, args: name, request: { ...call.request, channel: target } });
@@ -76,5 +76,6 @@ export async function last(call: Call): Promise<Answer> {
 
 export async function searchPosts(call: Call): Promise<Answer> {
   const { target, words } = scopeOf(call, true);
-  return words ? posts(call, { target, words, limit: SEARCH_RESULTS }) : 'Usage: search WORDS';
+  if (!words) throw new UserError('Usage: search WORDS', 2);
+  return posts(call, { target, words, limit: SEARCH_RESULTS });
 }

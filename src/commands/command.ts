@@ -1,14 +1,16 @@
 import { type Feed, lowerAscii, targetKey } from '../config/config.js';
 import { suggestion } from '../config/load/problems.js';
 import type { CommandRequest, Role } from '../deliver/destination.js';
+import type { Intake } from '../intake/intake.js';
 import type { BotView } from '../operate/overview.js';
 import type { ReadingTools } from '../read/tools.js';
 import { UserError } from '../runtime/errors.js';
-import type { Message } from '../text/message.js';
-import { excerpt } from '../text/wording.js';
+import { type Message, plainMessage } from '../text/message.js';
+import { collapseSpaces, excerpt, oneLine } from '../text/wording.js';
 
 export interface Controls extends BotView {
   reading: ReadingTools;
+  intake: Intake;
   reload(): Promise<string>;
   quit(status: number, reason: string): void;
 }
@@ -35,6 +37,17 @@ export interface Command {
   help: string;
   answersPrivately?: boolean;
   handler(call: Call): Answer | Promise<Answer>;
+  /** The same facts, for `--json`. */
+  report?(call: Call): object;
+}
+
+export function splitCommand(text: string): { name: string; args: string } {
+  const [name = '', ...words] = collapseSpaces(oneLine(text)).split(' ');
+  return { name, args: words.join(' ') };
+}
+
+export function messagesOf(answer: Answer): Message[] {
+  return [answer].flat().map((line) => (typeof line === 'string' ? plainMessage(line) : line));
 }
 
 /** Why a name matches no feed. */

@@ -4,12 +4,10 @@ import type { CommandRequest, Role } from '../deliver/destination.js';
 import { UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import { RateLimit } from '../runtime/rate-limit.js';
-import { type Message, plainMessage } from '../text/message.js';
 import { MINUTE, SECOND } from '../text/units.js';
-import { collapseSpaces, excerpt, oneLine } from '../text/wording.js';
-import type { Answer, Command, Controls } from './command.js';
-import { programCommand } from './program.js';
-import { COMMANDS } from './table.js';
+import { excerpt } from '../text/wording.js';
+import { type Answer, type Command, type Controls, messagesOf, splitCommand } from './command.js';
+import { commandsOf } from './table.js';
 
 const RANKS: Record<Role, number> = { anyone: 0, operator: 1, admin: 2 };
 
@@ -33,14 +31,10 @@ export class Commands {
 
   /** Says at once whether the text is a command, and runs it. */
   take(request: CommandRequest): boolean {
-    const [word = '', ...words] = collapseSpaces(oneLine(request.text)).split(' ');
-    const own = this.bot.config().commands;
-    const all = [
-      ...COMMANDS.filter(({ name }) => !own.has(name)),
-      ...Array.from(own, ([name, settings]) => programCommand(name, settings)),
-    ];
+    const { name: word, args } = splitCommand(request.text);
+    const all = commandsOf(this.bot.config());
     const command = all.find(({ name }) => name === word.toLowerCase());
-    if (command) this.run(command, words.join(' '), request, all).catch(this.parts.onError);
+    if (command) this.run(command, args, request, all).catch(this.parts.onError);
     else if (word) this.hint(word, request, all).catch(this.parts.onError);
     return command !== undefined;
   }
@@ -92,9 +86,7 @@ export class Commands {
   }
 
   private reply({ destination, replyTo, channel, nick }: CommandRequest, role: Role, answer: Answer): void {
-    const lines = [answer]
-      .flat()
-      .map((line): Message => (typeof line === 'string' ? plainMessage(line) : line));
+    const lines = messagesOf(answer);
     if (role === 'anyone' && !this.publicLines.take(destination, lines.length)) return;
     for (const { spans } of lines) {
       const hidden = spans.map((span) => ({ ...span, text: this.bot.secrets.hide(span.text) }));

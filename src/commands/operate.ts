@@ -10,6 +10,7 @@ import { readDuration } from '../config/schema/values.js';
 import { labelOf } from '../deliver/ledger.js';
 import type { Scope } from '../deliver/pauses.js';
 import { describeScope } from '../operate/describe.js';
+import { UserError } from '../runtime/errors.js';
 import { count, duration } from '../text/wording.js';
 import { type Answer, type Call, findFeed, isFeedName } from './command.js';
 
@@ -17,7 +18,7 @@ export async function read(call: Call): Promise<Answer> {
   const feed = findFeed(call);
   if (feed.settings.hook) return `${describeFeed(feed)} is a webhook; there is nothing to read`;
   const [result] = await call.bot.poller.poll([feed], { force: true });
-  if (result?.error) return `Cannot read ${describeFeed(feed)}: ${result.error}`;
+  if (result?.error) throw new UserError(`Cannot read ${describeFeed(feed)}: ${result.error}`);
   return `Read ${describeFeed(feed)}: ${result?.tally ?? '0 new'}`;
 }
 

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { CommandSettings } from '../config/schema/global-schema.js';
 import { labelOf } from '../deliver/ledger.js';
-import { messageOf } from '../runtime/errors.js';
+import { messageOf, UserError } from '../runtime/errors.js';
 import { ProgramFailure, runProgram } from '../runtime/program.js';
 import { decodeText } from '../text/charset.js';
 import { count } from '../text/wording.js';
@@ -25,8 +25,8 @@ async function run(
   ]);
   // Checked for each word, in case the program splits its argument again.
   if (template.some((part) => /(?:^|\s)-|^\+/.test(values.get(part) ?? '')))
-    return 'No argument may start with - or +';
-  if (running >= MOST_AT_ONCE) return 'Too many programs are running; try again in a moment';
+    throw new UserError('No argument may start with - or +', 2);
+  if (running >= MOST_AT_ONCE) throw new UserError('Too many programs are running; try again in a moment');
   const command = template.flatMap((part) => (part === '{args}' && !args ? [] : (values.get(part) ?? part)));
   running++;
   try {
@@ -44,7 +44,9 @@ async function run(
     if (lines.length <= MOST_LINES) return lines.length > 0 ? lines : 'Done, with no output';
     return [...lines.slice(0, MOST_LINES - 1), `(and ${count(lines.length - MOST_LINES + 1, 'more line')})`];
   } catch (error) {
-    return role === 'anyone' && error instanceof ProgramFailure ? error.summary : messageOf(error);
+    throw new UserError(
+      role === 'anyone' && error instanceof ProgramFailure ? error.summary : messageOf(error),
+    );
   } finally {
     running--;
   }

@@ -1,8 +1,9 @@
-import { describeFeed } from '../config/config.js';
+import { describeFeed, type Feed } from '../config/config.js';
 import type { Waiting } from '../deliver/delivery.js';
 import { describePause } from '../deliver/pauses.js';
 import { describeFailures, describeRead, describeSource } from '../operate/describe.js';
 import { overviewOf, waitingOf } from '../operate/overview.js';
+import { VERSION } from '../runtime/about.js';
 import { count, duration, relative } from '../text/wording.js';
 import { type Answer, type Call, findFeed } from './command.js';
 
@@ -49,4 +50,44 @@ export function status(call: Call): Answer {
   ];
   const error = state?.error ? [`Last error, after ${describeFailures(state)}: ${state.error}`] : [];
   return [`${describeFeed(feed)}: ${facts.filter(Boolean).join('; ')}`, ...error];
+}
+
+const timeOf = (time: number | undefined): string | null => (time ? new Date(time).toISOString() : null);
+
+function waitReport({ label, count: lines, reason, oldest }: Waiting): object {
+  return { channel: label, count: lines, reason, since: timeOf(oldest) };
+}
+
+function feedReport({ bot }: Call, feed: Feed): object {
+  const state = bot.poller.states.get(feed.key);
+  return {
+    name: feed.name,
+    channel: feed.place.label,
+    sources: feed.sources.map(({ shown }) => shown),
+    paused: bot.pauses.remainingOf(feed) > 0,
+    last_read: timeOf(state?.readAt),
+    next_read: timeOf(state?.due),
+    failures: state?.failures ?? 0,
+    error: state?.error ?? null,
+  };
+}
+
+export function statusReport(call: Call): object {
+  const { bot } = call;
+  if (call.args) {
+    const feed = findFeed(call);
+    return { ...feedReport(call, feed), waiting: waitingOf(bot, feed).map(waitReport) };
+  }
+  const { troubles, connections, feeds, waiting, paused } = overviewOf(bot);
+  return {
+    ok: troubles.length === 0,
+    troubles,
+    version: VERSION,
+    started: timeOf(bot.startedAt),
+    posted: bot.ledger.posted,
+    connections: connections.map(({ name, up, text }) => ({ name, up, text })),
+    waiting: waiting.map(waitReport),
+    paused,
+    feeds: feeds.map(({ feed }) => feedReport(call, feed)),
+  };
 }

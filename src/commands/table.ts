@@ -1,10 +1,13 @@
+import type { Config } from '../config/config.js';
 import type { BUILT_IN_COMMANDS, YieldingCommand } from '../config/load/programs.js';
-import { add, quitWith, remove } from './administer.js';
+import { add, quitWith, reload, remove } from './administer.js';
 import { feeds, help, last, searchPosts } from './browse.js';
 import type { Command } from './command.js';
 import { more } from './more.js';
 import { drop, flush, pause, read, resume } from './operate.js';
-import { status } from './status.js';
+import { programCommand } from './program.js';
+import { say } from './say.js';
+import { status, statusReport } from './status.js';
 
 const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<Command, 'name'>> = {
   help: {
@@ -28,6 +31,7 @@ const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<C
     permission: 'operator',
     help: 'says what waits, what fails, and why',
     handler: status,
+    report: statusReport,
   },
   read: { usage: 'FEED', permission: 'operator', help: 'reads a feed now, past the cache', handler: read },
   pause: {
@@ -56,7 +60,8 @@ const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<C
     handler: add,
   },
   remove: { usage: 'NAME', permission: 'admin', help: 'removes a feed from the config', handler: remove },
-  reload: { permission: 'admin', help: 'loads the config again', handler: ({ bot }) => bot.reload() },
+  reload: { permission: 'admin', help: 'loads the config again', handler: reload },
+  say: { usage: '#channel TEXT', permission: 'admin', help: 'posts an urgent line', handler: say },
   exit: { permission: 'admin', help: 'stops the bot with status 0', handler: quitWith(0) },
   quit: { permission: 'admin', help: 'the same as exit', handler: quitWith(0) },
   fail: {
@@ -67,3 +72,9 @@ const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<C
 };
 
 export const COMMANDS: Command[] = Object.entries(TABLE).map(([name, command]) => ({ name, ...command }));
+
+/** Ours, and those that the config adds. */
+export function commandsOf({ commands }: Config): Command[] {
+  const added = Array.from(commands, ([name, settings]) => programCommand(name, settings));
+  return [...COMMANDS.filter(({ name }) => !added.some((command) => command.name === name)), ...added];
+}

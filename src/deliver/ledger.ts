@@ -1,5 +1,5 @@
 import type { Alerts } from '../alerts/alerts.js';
-import { type Config, isChatService, targetKey, type Target, TERMINAL } from '../config/config.js';
+import { type Config, feedKey, isChatService, targetKey, type Target, TERMINAL } from '../config/config.js';
 import { type Clock, Timer } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
 import { type FeedContent, feedContentsOf, type Line, type Post } from '../store/line.js';
@@ -53,7 +53,8 @@ export class Ledger {
     if (this.refusing.delete(this.keyOf(lane)))
       log.info(`${labelOf(lane, config())} accepts our lines again`);
     if (lane.kind !== 'post') return;
-    this.posted += lines.flatMap(feedContentsOf).filter(({ kind }) => kind === 'post').length;
+    for (const content of lines.flatMap(feedContentsOf))
+      if (content.kind === 'post') this.note(lane, content.post);
     this.parts.onPosted();
   }
 
@@ -110,7 +111,8 @@ export class Ledger {
     const what = post
       ? `an entry of ${post.feed} ("${excerpt(post.title, 50)}")`
       : `a ${{ topic: 'topic', copy: 'mirror copy', post: 'line', alert: 'line' }[lane.kind]}`;
-    const cure = `"resume${post ? ` ${label} ${post.feed}` : ''}" tries it again`;
+    const scope = post && config().feeds.has(feedKey(lane, post.feed)) ? ` ${label} ${post.feed}` : '';
+    const cure = `"resume${scope}" tries it again`;
     alerts.raise({
       kind: 'line set aside',
       subject: post?.feed ?? label,
@@ -119,12 +121,21 @@ export class Ledger {
     });
   }
 
+  private note(target: Target, { feed, title, url }: Post): void {
+    const { log, config } = this.parts;
+    this.posted++;
+    const isOnTheSameScreen = target.destination === TERMINAL && process.stdout.isTTY && process.stderr.isTTY;
+    log[isOnTheSameScreen ? 'debug' : 'info'](
+      `Posted to ${labelOf(target, config())}: [${feed}] ${excerpt(title, 200)} ${url}`.trim(),
+    );
+  }
+
   private keyOf(lane: Lane): string {
     return `${targetKey(lane)} ${lane.kind === 'topic'}`;
   }
 
   private followUp(lane: Lane, line: Line, content: FeedContent): void {
-    const { store, clock, log } = this.parts;
+    const { store, clock } = this.parts;
     const config = this.parts.config();
     const label = labelOf(lane, config);
     const { mirror } = content.kind === 'post' ? content.post : content;
@@ -141,7 +152,6 @@ export class Ledger {
       );
     }
     if (content.kind !== 'post') return;
-    log.debug(`Posted to ${label}: [${content.post.feed}] ${content.post.title}`);
     this.record(lane, line, content.post, null);
   }
 

@@ -95,7 +95,12 @@ export class Pauses {
       ...[...places.values()].filter(isInside),
       ...[...feeds.values()].filter(({ place }) => isInside(place)),
     ];
-    this.set([scope, ...inside].map(keyOf), undefined);
+    // Lines may also wait under a name that the config does not have.
+    const waiting = this.store.outbox.waitingFeeds().filter(isInside);
+    this.set(
+      [...[scope, ...inside].map(keyOf), ...waiting.map((feed) => `feed ${feedKey(feed, feed.name)}`)],
+      undefined,
+    );
   }
 
   private review(): void {

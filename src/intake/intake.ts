@@ -1,4 +1,4 @@
-import { type Config, type Feed, isChatService } from '../config/config.js';
+import { type Config, type Feed, isChatService, type Target } from '../config/config.js';
 import { composeMessage, UPDATED } from '../deliver/compose.js';
 import type { Pauses } from '../deliver/pauses.js';
 import { laneSettings } from '../deliver/timing.js';
@@ -7,9 +7,11 @@ import { type Entry, summaryOf } from '../pipeline/entry.js';
 import type { Page } from '../read/feed-reader.js';
 import type { Clock } from '../runtime/clock.js';
 import { keyOf } from '../runtime/hash.js';
+import { LEVELS } from '../store/outbox.js';
 import { BARE_ROW, type SeenRow } from '../store/seen.js';
 import type { Store } from '../store/store.js';
 import type { Baseline } from '../store/watches.js';
+import { linkedMessage } from '../text/message.js';
 import { SECOND } from '../text/units.js';
 import { FROM_ARCHIVE, horizonAfter, withoutArchive } from './archive.js';
 import { changesOf, watchRulesOf } from './changes.js';
@@ -20,6 +22,8 @@ import { isKnown, type Verdict } from './verdict.js';
 
 /** GitHub gives up on a webhook after ten seconds. */
 const HOOK_SHORTENING_TIME = 2 * SECOND;
+/** Stands where a feed's name would. */
+const SAY = '(say)';
 
 export interface IntakeParts {
   clock: Clock;
@@ -146,6 +150,22 @@ export class Intake {
     });
     for (const { feed } of notifications) this.parts.onNews?.(feed);
     return queued;
+  }
+
+  /** Queues an admin's own words as urgent posts, and waits for the disk. */
+  say(target: Target, lines: string[]): void {
+    const { store, clock } = this.parts;
+    const queuedAt = clock.now();
+    store.durably(() => {
+      const feed = store.seen.ensureSpeakerId(target, SAY);
+      for (const title of lines) {
+        const post = { feed: SAY, title, url: '', mirror: true, topics: [] };
+        store.outbox.add(
+          { ...target, level: LEVELS.urgent, idle: 0 },
+          { feed, tag: `batch ${queuedAt}`, queuedAt, kind: 'post', message: linkedMessage(title), post },
+        );
+      }
+    });
   }
 
   private queue(feed: Feed, posts: Entry[], learned: Selection['learned'], shortLinks: ShortLinks): void {

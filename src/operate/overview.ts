@@ -51,6 +51,12 @@ export function needsAttention({ nature }: Waiting): boolean {
   return nature === 'trouble' || nature === 'starved';
 }
 
+/** Why a health check fails, if it does. */
+export function ailmentOf({ store, delivery }: BotView): string | undefined {
+  if (store.fault) return 'the database cannot be written';
+  return delivery.isCutOff() ? 'not connected' : undefined;
+}
+
 export function waitingOf({ store, delivery }: BotView, feed: Feed): Waiting[] {
   const feedId = store.seen.feedId(feed);
   return feedId === undefined ? [] : delivery.waiting(store.outbox.backlogOf(feedId));

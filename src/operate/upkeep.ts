@@ -23,7 +23,12 @@ export class Upkeep {
 
   constructor(
     private readonly bot: BotView,
-    private readonly parts: { log: Log; fetcher: Fetcher; onError(error: unknown): void },
+    private readonly parts: {
+      log: Log;
+      fetcher: Fetcher;
+
+      onError(error: unknown): void;
+    },
   ) {
     this.timer = new Timer(bot.clock);
     this.calendarOffset = bot.clock.now() - bot.clock.steady();

@@ -10,6 +10,7 @@ export interface SeenRow {
 }
 
 export const BARE_ROW: SeenRow = { partner: 0, traits: null };
+const NO_SOURCE = -1;
 
 /** The hashes of the entries that each feed has met. */
 export class Seen {
@@ -20,19 +21,26 @@ export class Seen {
 
   /** The number by which other tables name a feed, if it has one yet. */
   feedId({ key, place, name }: Feed): number | undefined {
-    const query = 'SELECT id FROM feed WHERE destination = ? AND channel = ? AND name = ?';
-    return this.renamed.get(key) ?? this.sql.value<number>(query, place.destination, place.channel, name);
+    return this.renamed.get(key) ?? this.idOf(place, name);
   }
 
   ensureFeedId(feed: Feed): number {
-    const { place, name } = feed;
+    return this.feedId(feed) ?? this.addFeed(feed.place, feed.name, keyOf(sourceOf(feed)));
+  }
+
+  /** For lines that come from no feed, but wait under a name as if they did. */
+  ensureSpeakerId(target: Target, name: string): number {
+    return this.idOf(target, name) ?? this.addFeed(target, name, NO_SOURCE);
+  }
+
+  private idOf({ destination, channel }: Target, name: string): number | undefined {
+    const query = 'SELECT id FROM feed WHERE destination = ? AND channel = ? AND name = ?';
+    return this.sql.value<number>(query, destination, channel, name);
+  }
+
+  private addFeed({ destination, channel }: Target, name: string, source: number): number {
     const insert = 'INSERT INTO feed (destination, channel, name, source) VALUES (?, ?, ?, ?)';
-    return (
-      this.feedId(feed) ??
-      Number(
-        this.sql.run(insert, place.destination, place.channel, name, keyOf(sourceOf(feed))).lastInsertRowid,
-      )
-    );
+    return Number(this.sql.run(insert, destination, channel, name, source).lastInsertRowid);
   }
 
   hasAny(feedId: number): boolean {

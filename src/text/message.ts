@@ -1,3 +1,5 @@
+import { splitAtLinks } from './links.js';
+
 /** IRC's colours, in the order of their codes. */
 export const COLOURS = [
   'white', 'black', 'blue', 'green', 'red', 'brown', 'purple', 'orange',
@@ -30,6 +32,14 @@ export interface Message {
 
 export function plainMessage(text: string): Message {
   return { spans: [{ text, role: 'elastic' }] };
+}
+
+/** For a text with links in it, which a cut must leave whole. */
+export function linkedMessage(text: string): Message {
+  const spans = splitAtLinks(text).map((part): Span =>
+    part.isLink ? { text: part.text, role: 'link', optional: true } : { text: part.text, role: 'elastic' },
+  );
+  return { spans };
 }
 
 export function textOf(spans: readonly Span[]): string {

@@ -51,8 +51,10 @@ export function oneLine(text: string): string {
 }
 
 /** JSON in which nothing can steer a terminal. `JSON.stringify` escapes only the lowest control codes. */
-export function printableJson(value: unknown): string {
-  return JSON.stringify(value).replace(
+export function printableJson(value: unknown, clean: (text: string) => string = String): string {
+  return JSON.stringify(value, (_key, part: unknown) =>
+    typeof part === 'string' ? clean(part) : part,
+  ).replace(
     /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
     (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );

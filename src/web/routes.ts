@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
-import type { BotView } from '../operate/overview.js';
+import { ailmentOf, type BotView } from '../operate/overview.js';
 import { isLoopback } from '../text/links.js';
 import { channelFeed } from './atom.js';
 import { foldPage } from './fold-page.js';
@@ -45,9 +45,9 @@ function refusal(request: IncomingMessage, url: URL, bot: BotView, guesses: Gues
   return isLocalName ? undefined : textReply(403, 'Open this page as localhost, or set http.token');
 }
 
-function health({ store, delivery }: BotView): HttpReply {
-  if (store.fault) return textReply(503, 'the database cannot be written');
-  return delivery.isCutOff() ? textReply(503, 'not connected') : textReply(200, 'ok');
+function health(bot: BotView): HttpReply {
+  const ailment = ailmentOf(bot);
+  return textReply(ailment ? 503 : 200, ailment ?? 'ok');
 }
 
 async function page(url: URL, bot: BotView): Promise<HttpReply> {

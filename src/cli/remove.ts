@@ -1,0 +1,42 @@
+import { describeFeed, lowerAscii } from '../config/config.js';
+import { loadConfig } from '../config/load/load.js';
+import { suggestion } from '../config/load/problems.js';
+import { UserError } from '../runtime/errors.js';
+import { channelNamed, removeFeed } from '../subscribe/edit.js';
+import { listed, oneLine } from '../text/wording.js';
+import { type Invocation, print } from './invocation.js';
+
+export async function removeNamed(
+  { configPath, secrets }: Invocation,
+  name: string,
+  options: { channel?: string },
+): Promise<number> {
+  const { config } = await loadConfig(configPath, secrets);
+  const channel = options.channel && channelNamed(options.channel, config);
+  const feeds = [...config.feeds.values()].filter(
+    ({ place }) => !channel || lowerAscii(place.label) === lowerAscii(channel),
+  );
+  const exact = feeds.filter((feed) => feed.name === name);
+  const named =
+    exact.length > 0 ? exact : feeds.filter((feed) => feed.name.toLowerCase() === name.toLowerCase());
+  const [feed, other] = named;
+  if (!feed) {
+    const nearest = suggestion(
+      name,
+      feeds.map((each) => each.name),
+    );
+    throw new UserError(`There is no feed "${name}" in ${channel || configPath}${nearest}`);
+  }
+  if (other)
+    throw new UserError(
+      `That may mean ${listed(named.map(describeFeed), 'or')}. Say which with --channel`,
+      2,
+    );
+  await removeFeed(config, feed, secrets);
+  print(
+    oneLine(
+      `Removed ${describeFeed(feed)} from ${configPath}. A running bot still posts what it has waiting.`,
+    ),
+  );
+  return 0;
+}

@@ -1,0 +1,47 @@
+import { dirname, resolve } from 'node:path';
+import { askBot, type ShellAnswer, type ShellQuestion } from '../operate/control-socket.js';
+import { UserError } from '../runtime/errors.js';
+import { decodeText } from '../text/charset.js';
+import { type Invocation, print } from './invocation.js';
+
+/** It needs only the config's folder, so it works while the config is broken too. */
+async function ask({ configPath }: Invocation, question: ShellQuestion): Promise<ShellAnswer> {
+  const answer = await askBot(dirname(resolve(configPath)), question);
+  if (answer.status !== 0) throw new UserError(answer.lines.join('\n'), answer.status);
+  return answer;
+}
+
+async function printAnswer(invocation: Invocation, question: ShellQuestion): Promise<number> {
+  for (const line of (await ask(invocation, question)).lines) print(line);
+  return 0;
+}
+
+export function showStatus(invocation: Invocation, feed: string[], asJson?: boolean): Promise<number> {
+  return printAnswer(invocation, { kind: 'built-in', name: 'status', args: feed.join(' '), asJson });
+}
+
+export function doCommand(invocation: Invocation, words: string[]): Promise<number> {
+  return printAnswer(invocation, { kind: 'do', text: words.join(' ') });
+}
+
+/** Whole lines as soon as they have come, so that `tail -f` can be piped in. */
+async function* linesOfInput(): AsyncGenerator<string> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of process.stdin) {
+    const bytes = Buffer.concat([rest, chunk as Buffer]);
+    // In UTF-16, the byte of a line feed may be half of any character.
+    const end = bytes[0] === 0xff || bytes[0] === 0xfe ? 0 : bytes.lastIndexOf('\n') + 1;
+    rest = bytes.subarray(end);
+    if (end > 0) yield decodeText(bytes.subarray(0, end));
+  }
+  if (rest.length > 0) yield decodeText(rest);
+}
+
+export async function sayLines(invocation: Invocation, channel: string, words: string[]): Promise<number> {
+  const send = (text: string): Promise<ShellAnswer> =>
+    ask(invocation, { kind: 'built-in', name: 'say', args: `${channel} ${text}` });
+  // With no words, this still tells of a stopped bot or a wrong channel before any input is taken.
+  await send(words.join(' '));
+  if (words.length === 0) for await (const text of linesOfInput()) await send(text);
+  return 0;
+}

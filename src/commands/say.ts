@@ -1,0 +1,33 @@
+import { stripVTControlCharacters } from 'node:util';
+import { placeLabelled } from '../config/config.js';
+import { suggestion } from '../config/load/problems.js';
+import { UserError } from '../runtime/errors.js';
+import { channelNamed } from '../subscribe/edit.js';
+import { count, excerpt, oneLine } from '../text/wording.js';
+import type { Answer, Call } from './command.js';
+
+/** From the shell, the text may have many lines. */
+export function say({ bot, args }: Call): Answer {
+  const config = bot.config();
+  const [label = ''] = args.split(/\s/, 1);
+  if (!label) throw new UserError('Usage: say #channel TEXT', 2);
+  const place = placeLabelled(config, channelNamed(label, config));
+  if (!place) {
+    const nearest = suggestion(
+      label,
+      Array.from(config.places.values(), (each) => each.label),
+    );
+    throw new UserError(
+      `The bot is not in ${excerpt(label, 40)}${nearest || '; name it under channels in the config'}`,
+    );
+  }
+  const lines = stripVTControlCharacters(args.slice(label.length))
+    .split(/[\r\n]+/)
+    .flatMap((line) => oneLine(line).trim() || []);
+  if (lines.length === 0) return 'There is nothing to say';
+  if (bot.store.outbox.holdsAtLeast(place, config.limits.backlog))
+    throw new UserError(`The backlog of ${place.label} is full (limits.backlog); try again later`);
+  const censor = bot.secrets.censorFor([]);
+  bot.intake.say(place, censor ? lines.map((line) => censor.text(line)) : lines);
+  return `Queued ${count(lines.length, 'line')} for ${place.label}`;
+}
