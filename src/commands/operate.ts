@@ -6,11 +6,11 @@ import {
   type Target,
   targetKey,
 } from '../config/config.js';
-import { readDuration } from '../config/schema/values.js';
 import { labelOf } from '../deliver/ledger.js';
 import type { Scope } from '../deliver/pauses.js';
 import { describeScope } from '../operate/describe.js';
 import { UserError } from '../runtime/errors.js';
+import { readDuration } from '../text/durations.js';
 import { count, duration } from '../text/wording.js';
 import { type Answer, type Call, findFeed, isFeedName } from './command.js';
 
@@ -30,8 +30,11 @@ function scopeOf(call: Call): [Scope, name: string] {
 
 export function pause(call: Call): Answer {
   const words = call.args.split(' ');
-  const length = isFeedName(call, call.args) ? undefined : readDuration(words.at(-1) ?? '') || undefined;
-  const args = length ? words.slice(0, -1).join(' ') : call.args;
+  const lengthFrom = (index: number): number | undefined =>
+    readDuration(words.slice(index).join(' ')) || undefined;
+  const start = isFeedName(call, call.args) ? -1 : words.findIndex((_word, index) => lengthFrom(index));
+  const length = start < 0 ? undefined : lengthFrom(start);
+  const args = length ? words.slice(0, start).join(' ') : call.args;
   const [scope, name] = scopeOf({ ...call, args });
   call.bot.pauses.pause(scope, length);
   if (length) return `Paused ${name} for ${duration(length)}. Reading goes on, and new entries wait`;

@@ -6,6 +6,7 @@ import type { Crawl } from '../../parse/types.js';
 import { assertReadable } from '../../python/regex.js';
 import { compileSubstitution } from '../../python/substitute.js';
 import { standardName } from '../../text/charset.js';
+import { readDuration } from '../../text/durations.js';
 import { HOUR, MINUTE } from '../../text/units.js';
 import { compileLineTemplate } from './line-template.js';
 import * as times from './times.js';
@@ -21,7 +22,7 @@ function readPeriod(value: string): number | undefined {
   const isHours = /^(?:\d+\.?\d*|\.\d+)$/.test(value);
   return isHours
     ? Math.max(Math.round(Number(value) * HOUR), URGENT_PERIOD)
-    : is.readDuration(value) || undefined;
+    : readDuration(value) || undefined;
 }
 
 function crawl<Rule>(language: string, compile: (source: string) => Rule): is.Setting<Crawl<Rule>> {

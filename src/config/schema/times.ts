@@ -7,6 +7,7 @@ import {
   WEEKDAYS,
 } from '../../runtime/calendar.js';
 import { messageOf } from '../../runtime/errors.js';
+import { readDuration } from '../../text/durations.js';
 import * as is from './values.js';
 
 const EVERY_DAY = [0, 1, 2, 3, 4, 5, 6];
@@ -49,7 +50,7 @@ function readMoment(text: string): string | number | undefined {
   const days = readDays(dayText);
   const minute = readMinute(time);
   if (days && minute !== undefined && minute < MINUTES_IN_A_DAY) return cronAt(minute, days);
-  return is.readDuration(text) || undefined;
+  return readDuration(text) || undefined;
 }
 
 function timetableOf(moments: (string | number)[]): Timetable {

@@ -3,8 +3,8 @@ import { compileTemplate } from '../../python/format.js';
 import { compilePattern, type Pattern } from '../../python/regex.js';
 import { messageOf } from '../../runtime/errors.js';
 import { digestOf } from '../../runtime/hash.js';
+import { readDuration } from '../../text/durations.js';
 import { COLOURS } from '../../text/message.js';
-import { DAY, HOUR, MINUTE, SECOND } from '../../text/units.js';
 import { alternatives, collapseSpaces, excerpt } from '../../text/wording.js';
 
 /** What the JSON Schema says of a value. `env` allows ${NAME} in it, and `secret` hides it even when typed out. With `json`, a map or a list arrives as `{ json: its text }`. */
@@ -71,21 +71,6 @@ export function readFlag(value: string): boolean | undefined {
 
 export function readWhole(value: string, least: number, most: number = Infinity): number | undefined {
   return /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most ? Number(value) : undefined;
-}
-
-const TIME_UNITS: Record<string, number> = {
-  ms: 1,
-  s: SECOND,
-  m: MINUTE,
-  h: HOUR,
-  d: DAY,
-  w: 7 * DAY,
-  y: 365 * DAY,
-};
-
-export function readDuration(value: string): number | undefined {
-  const [, number, unit = ''] = /^(\d*\.?\d+) ?(ms|[smhdwy])$/.exec(value === '0' ? '0s' : value) ?? [];
-  return number ? Number(number) * (TIME_UNITS[unit] ?? 0) : undefined;
 }
 
 function readSize(value: string): number | undefined {
