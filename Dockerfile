@@ -17,6 +17,7 @@ COPY --from=build /app/dist dist
 COPY package.json config.yaml config.schema.json ./
 COPY samples samples
 COPY parsers parsers
+COPY plugins plugins
 RUN ln -s /app/dist/main.js /usr/local/bin/feedcrier && install -d -o 999 -g 999 /config
 ENV FEEDCRIER_CONTAINER=1
 WORKDIR /config

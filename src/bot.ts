@@ -12,21 +12,27 @@ import { planDestinations } from './destinations/index.js';
 import { DiskCache } from './fetch/cache.js';
 import { Shortener } from './fetch/shortener.js';
 import { Intake } from './intake/intake.js';
+import { Screening } from './intake/screening.js';
 import type { ConfigWatcher } from './operate/config-watcher.js';
 import { ControlSocket } from './operate/control-socket.js';
 import type { BotView } from './operate/overview.js';
 import { Reloader } from './operate/reloader.js';
 import { Upkeep } from './operate/upkeep.js';
+import { Plugins } from './plugins/index.js';
 import { falseValidatorAlert } from './poll/health.js';
 import { Poller } from './poll/poller.js';
 import { Scheduler } from './poll/scheduler.js';
 import { ReadingTools } from './read/tools.js';
-import type { Clock } from './runtime/clock.js';
+import { type Clock, within } from './runtime/clock.js';
 import type { Log } from './runtime/log.js';
 import type { Secrets } from './runtime/secrets.js';
 import { Holds } from './store/holds.js';
 import { StorageError, Store } from './store/store.js';
+import { SECOND } from './text/units.js';
 import { WebServer } from './web/server.js';
+
+/** For plugins to hear of the last posts. */
+const LAST_EVENTS_TIME = SECOND;
 
 export interface BotOptions {
   clock: Clock;
@@ -46,6 +52,7 @@ export class Bot {
   private readonly reading: ReadingTools;
   private readonly scheduler: Scheduler;
   private readonly publisher: Publisher;
+  private readonly plugins: Plugins;
   private readonly web: WebServer;
   private readonly control: ControlSocket;
   private readonly staleness: Staleness;
@@ -82,13 +89,21 @@ export class Bot {
       });
     this.serviceHolds = new Holds(clock, store.state('service'));
     const pauses = new Pauses(store, clock);
-    const ledger = new Ledger({ ...base, alerts, onPosted: () => this.publisher.wake() });
+    const ledger = new Ledger({
+      ...base,
+      alerts,
+      onPosted: (target, posts, areFolded) => {
+        this.publisher.wake();
+        for (const post of posts) plugins.posted(target, post, areFolded);
+      },
+    });
     const delivery: Delivery = new Delivery({
       ...base,
       alerts,
       ledger,
       pauses,
       onCommand: (request) => commands.take(request),
+      onChatEvent: (event) => plugins.saw(event),
     });
 
     const cache = new DiskCache(join(config.folder, 'cache'), () => this.config.limits.cache, log);
@@ -96,7 +111,8 @@ export class Bot {
       cache,
       onFalseValidator: (finding) => alerts.raise(falseValidatorAlert(finding)),
     }));
-    const { http, reader, fetcher } = reading;
+    const { http, client, reader, fetcher } = reading;
+    const plugins = (this.plugins = new Plugins({ ...base, client, alert: (alert) => alerts.raise(alert) }));
     this.staleness = new Staleness({ ...base, alerts });
     const intake = new Intake({
       ...base,
@@ -104,6 +120,7 @@ export class Bot {
       onNews: (feed) => this.staleness.note(feed),
       shortener: new Shortener(http, store.links, clock, log),
     });
+    const screening = new Screening({ ...base, intake, screen: (...task) => plugins.screen(...task) });
     const poller = new Poller({ ...base, reader, intake, alerts });
     const steadyStart = clock.steady();
     const uptime = (): number => clock.steady() - steadyStart;
@@ -118,6 +135,7 @@ export class Bot {
     this.view = {
       ...base,
       poller,
+      screening,
       delivery,
       ledger,
       pauses,
@@ -131,7 +149,7 @@ export class Bot {
       apply: (next) => this.apply(next),
       alert: (alert) => alerts.raise(alert),
     });
-    const controls = { ...this.view, reading, intake, quit, reload: () => this.reloader.reload() };
+    const controls = { ...this.view, reading, intake, plugins, quit, reload: () => this.reloader.reload() };
     const commands = new Commands(controls, base);
     this.control = new ControlSocket(config.folder, {
       ...base,
@@ -152,6 +170,10 @@ export class Bot {
   /** In `once` mode, resolves when each feed is read and all is delivered that can be. */
   async finished(): Promise<void> {
     await this.scheduler.rested();
+    await this.view.screening.rested();
+    await this.view.delivery.drain();
+    // What plugins say about those posts.
+    await this.plugins.rested();
     await this.view.delivery.drain();
     await this.publisher.flush();
   }
@@ -162,6 +184,7 @@ export class Bot {
       this.options.watcher,
       this.scheduler,
       this.view.poller,
+      this.view.screening,
       this.upkeep,
       this.publisher,
       this.staleness,
@@ -170,6 +193,8 @@ export class Bot {
     this.web.close();
     await this.control.close();
     await this.view.delivery.stop(farewell);
+    await within(this.options.clock, LAST_EVENTS_TIME, this.plugins.rested());
+    this.plugins.stop();
     this.reading.stop();
     this.view.store.close();
   }
@@ -190,6 +215,8 @@ export class Bot {
     if (this.isStopping) return;
     store.followRenames(config);
     this.config = config;
+    this.plugins.apply(config.plugins, !once);
+    this.view.screening.retryAll();
     this.reading.workers.reset(!once && feeds.some(({ settings }) => settings.hook));
     this.scheduler.schedule(feeds, once || config.settings.once);
     await delivery.apply(

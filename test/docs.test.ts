@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { parseConfig } from '../src/config/load/load.js';
 import { Secrets } from '../src/runtime/secrets.js';
-import { A } from './support/documents.js';
+import { A, B, item, rss } from './support/documents.js';
 import { test } from './support/test.js';
 
 const PAGES = [
@@ -27,6 +27,15 @@ test('the example of a parser module works', async ({ world }) => {
   world.write('parsers/lines.js', examples('docs/sources.md', 'js')[0]);
   world.config({ feeds: { '#news': { Feed: { url: world.write('list', `${A} One\n`), parser: 'lines' } } } });
   expect(await world.preview()).toMatchObject([{ title: 'One', url: A }]);
+});
+
+test('the example of a plugin works', async ({ world }) => {
+  world.write('plugins/harbour.js', examples('docs/plugins.md', 'js')[0]);
+  const url = world.write('feed', rss(item('Advert: boats', A), item('Night ferry', B)));
+  world.config({ plugins: { harbour: {} }, feeds: { '#news': { Feed: { url } } } });
+  const bot = world.start();
+  await bot.printed(/Night ferry ⛴/);
+  expect(await bot.ask('count')).toBe('1 so far, terminal');
 });
 
 test.for(PAGES)('the links of %s lead somewhere', (page) => {

@@ -4,7 +4,7 @@ import { PACKAGE_FOLDER } from '../runtime/about.js';
 import { messageOf, UserError } from '../runtime/errors.js';
 import { type Invocation, print } from './invocation.js';
 
-const COMPANIONS = ['config.schema.json', 'samples', 'parsers'];
+const COMPANIONS = ['config.schema.json', 'samples', 'parsers', 'plugins/feedcrier.d.ts'];
 
 export function init({ configPath }: Invocation): number {
   if (existsSync(configPath))

@@ -1,6 +1,8 @@
 import type { Config } from '../config/config.js';
+import { Plugins } from '../plugins/index.js';
 import { ReadingTools } from '../read/tools.js';
 import { systemClock } from '../runtime/clock.js';
+import { messageOf } from '../runtime/errors.js';
 import { Store } from '../store/store.js';
 import type { Invocation } from './invocation.js';
 
@@ -8,14 +10,24 @@ import type { Invocation } from './invocation.js';
 export async function withReading<T>(
   config: Config,
   { log, secrets }: Pick<Invocation, 'log' | 'secrets'>,
-  work: (reading: ReadingTools, store: Store) => Promise<T>,
+  work: (reading: ReadingTools, store: Store, plugins: Plugins) => Promise<T>,
 ): Promise<T> {
   const store = Store.openReadOnly(config.folder, systemClock, { ...log, info: log.debug });
-  const reading = new ReadingTools({ clock: systemClock, config: () => config, secrets, store });
+  const parts = { clock: systemClock, config: () => config, log, secrets, store };
+  const reading = new ReadingTools(parts);
+  const plugins = new Plugins({
+    ...parts,
+    client: reading.client,
+    storesNothing: true,
+    alert: ({ text }) => log.debug(text),
+    onError: (error) => log.error(messageOf(error)),
+  });
   try {
     store.followRenames(config);
-    return await work(reading, store);
+    plugins.apply(config.plugins, false);
+    return await work(reading, store, plugins);
   } finally {
+    plugins.stop();
     reading.stop();
     store.close();
   }

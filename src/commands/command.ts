@@ -1,8 +1,9 @@
-import { type Feed, lowerAscii, targetKey } from '../config/config.js';
+import { type Feed, lowerAscii, type Role, targetKey } from '../config/config.js';
 import { suggestion } from '../config/load/problems.js';
-import type { CommandRequest, Role } from '../deliver/destination.js';
+import type { CommandRequest } from '../deliver/destination.js';
 import type { Intake } from '../intake/intake.js';
 import type { BotView } from '../operate/overview.js';
+import type { Plugins } from '../plugins/index.js';
 import type { ReadingTools } from '../read/tools.js';
 import { UserError } from '../runtime/errors.js';
 import { type Message, plainMessage } from '../text/message.js';
@@ -11,6 +12,7 @@ import { collapseSpaces, excerpt, oneLine } from '../text/wording.js';
 export interface Controls extends BotView {
   reading: ReadingTools;
   intake: Intake;
+  plugins: Plugins;
   reload(): Promise<string>;
   quit(status: number, reason: string): void;
 }

@@ -1,6 +1,6 @@
-import { TERMINAL } from '../config/config.js';
+import { type Role, TERMINAL } from '../config/config.js';
 import { suggestion } from '../config/load/problems.js';
-import type { CommandRequest, Role } from '../deliver/destination.js';
+import type { CommandRequest } from '../deliver/destination.js';
 import { UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import { RateLimit } from '../runtime/rate-limit.js';

@@ -84,12 +84,14 @@ function hindranceOf(target: Target, { bot: { pauses, delivery } }: Call): strin
 function removedFeeds({ bot, args }: Call): number[] {
   const config = bot.config();
   const isNameInUse = [...config.feeds.values()].some(({ name }) => lowerAscii(name) === lowerAscii(args));
-  return bot.store.outbox.waitingFeeds().flatMap(({ id, name, ...target }) => {
-    const label = labelOf(target, config);
-    const names = [label, `${label} ${name}`, ...(isNameInUse ? [] : [name])];
-    const isMeant = names.map(lowerAscii).includes(lowerAscii(args));
-    return isMeant && !config.feeds.has(feedKey(target, name)) ? id : [];
-  });
+  return [...bot.store.outbox.waitingFeeds(), ...bot.store.unscreened.feeds()].flatMap(
+    ({ id, name, ...target }) => {
+      const label = labelOf(target, config);
+      const names = [label, `${label} ${name}`, ...(isNameInUse ? [] : [name])];
+      const isMeant = names.map(lowerAscii).includes(lowerAscii(args));
+      return isMeant && !config.feeds.has(feedKey(target, name)) ? id : [];
+    },
+  );
 }
 
 export function drop(call: Call): Answer {
@@ -97,6 +99,8 @@ export function drop(call: Call): Answer {
   const removed = removedFeeds(call);
   const feed = removed.length > 0 ? undefined : findFeed(call);
   const ids = feed ? [store.seen.feedId(feed) ?? []].flat() : removed;
-  const dropped = store.durably(() => ids.reduce((sum, id) => sum + store.outbox.drop(id), 0));
+  const dropped = store.durably(() =>
+    ids.reduce((sum, id) => sum + store.outbox.drop(id) + store.unscreened.drop(id), 0),
+  );
   return `Dropped ${count(dropped, 'waiting entry', 'waiting entries')} of ${feed ? describeFeed(feed) : call.args}`;
 }

@@ -25,7 +25,7 @@ export function say({ bot, args }: Call): Answer {
     .split(/[\r\n]+/)
     .flatMap((line) => oneLine(line).trim() || []);
   if (lines.length === 0) return 'There is nothing to say';
-  if (bot.store.outbox.holdsAtLeast(place, config.limits.backlog))
+  if (bot.store.isFull(place, config.limits.backlog))
     throw new UserError(`The backlog of ${place.label} is full (limits.backlog); try again later`);
   const censor = bot.secrets.censorFor([]);
   bot.intake.say(place, censor ? lines.map((line) => censor.text(line)) : lines);

@@ -17,6 +17,7 @@ function requestOf(text: string, destination: string): CommandRequest {
     destination,
     replyTo: '',
     role: async () => 'admin',
+    account: async () => undefined,
     channels: async () => [],
   };
 }

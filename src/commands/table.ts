@@ -5,6 +5,7 @@ import { feeds, help, last, searchPosts } from './browse.js';
 import type { Command } from './command.js';
 import { more } from './more.js';
 import { drop, flush, pause, read, resume } from './operate.js';
+import { pluginCommands } from './plugin.js';
 import { programCommand } from './program.js';
 import { say } from './say.js';
 import { status, statusReport } from './status.js';
@@ -73,8 +74,11 @@ const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<C
 
 export const COMMANDS: Command[] = Object.entries(TABLE).map(([name, command]) => ({ name, ...command }));
 
-/** Ours, and those that the config adds. */
-export function commandsOf({ commands }: Config): Command[] {
-  const added = Array.from(commands, ([name, settings]) => programCommand(name, settings));
+/** Ours, and those that the config and its plugins add. */
+export function commandsOf({ commands, plugins }: Config): Command[] {
+  const added = [
+    ...Array.from(commands, ([name, settings]) => programCommand(name, settings)),
+    ...plugins.flatMap(pluginCommands),
+  ];
   return [...COMMANDS.filter(({ name }) => !added.some((command) => command.name === name)), ...added];
 }

@@ -1,5 +1,6 @@
 import type { Reader } from '../parse/index.js';
 import type { ParseLimits } from '../parse/types.js';
+import type { UserModule } from '../runtime/user-module.js';
 import type { FeedSettings, PRIORITIES } from './schema/feed-schema.js';
 import type {
   CommandSettings,
@@ -129,6 +130,35 @@ export interface Network {
   channels: { name: string; key?: string }[];
 }
 
+export const ROLES = ['anyone', 'operator', 'admin'] as const;
+export type Role = (typeof ROLES)[number];
+
+export const PLUGIN_EVENTS = ['message', 'join', 'part', 'posted'] as const;
+
+/** What a plugin declares. */
+export interface PluginOutline {
+  /** By their path in the module's export, as `on/join`, each with the line on which it starts. */
+  handlers: Record<string, { line?: number }>;
+  commands: { name: string; who: Role; help: string; usage: string }[];
+  intervals: { name: string; length: number }[];
+}
+
+export interface Plugin extends PluginOutline {
+  name: string;
+  module: UserModule;
+  settings: Record<string, unknown>;
+}
+
+/** Changes when a plugin must be started anew. */
+export function signatureOf({ module, settings }: Plugin): string {
+  return JSON.stringify([module.path, module.revision, settings]);
+}
+
+/** The plugins that see each new entry, in their order. */
+export function screeningPlugins({ plugins }: Config): Plugin[] {
+  return plugins.filter(({ handlers }) => handlers.entry);
+}
+
 export interface Limits extends Omit<GlobalSettings['limits'], 'time'> {
   fetch: { time: number; size: number };
   parse: ParseLimits;
@@ -151,6 +181,7 @@ export interface Config {
   alerts: Place;
   mirror?: Place;
   commands: ReadonlyMap<string, CommandSettings>;
+  plugins: Plugin[];
   github?: { repository: string; api: string; token?: string };
 }
 

@@ -20,7 +20,7 @@ export function composeMessage(feed: Feed, entry: Entry, shortUrl: string = entr
 function spansOf({ name, settings: { message, style } }: Feed, entry: Entry, shortUrl: string): Span[] {
   const mark: Span[] = entry.isUpdate ? [{ text: UPDATED }] : [];
   if (entry.line) {
-    const line = entry.line.map(({ long, ...span }) =>
+    const line = entry.line.map(({ long, field: _field, ...span }) =>
       span.role === 'link' && !long && span.text === entry.url ? { ...span, text: shortUrl } : span,
     );
     return [...mark, ...line];

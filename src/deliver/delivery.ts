@@ -4,10 +4,10 @@ import { sleep } from '../runtime/clock.js';
 import { type Backlog, laneOf } from '../store/outbox.js';
 import { HOUR, MINUTE, SECOND } from '../text/units.js';
 import { count, duration } from '../text/wording.js';
-import type { CommandRequest, DestinationPlan, DestinationState } from './destination.js';
+import type { ChatEvent, CommandRequest, DestinationPlan, DestinationState } from './destination.js';
 import { Dispatcher, type DispatcherParts, type Reply, WAITING_FOR_TURN } from './dispatcher.js';
 import { readySince, type Wait } from './gates.js';
-import { laneKey, LaneState } from './lanes.js';
+import { laneKey, LaneState, natureOf } from './lanes.js';
 import { labelOf } from './ledger.js';
 import { Talk } from './talk.js';
 import { laneSettings } from './timing.js';
@@ -20,6 +20,7 @@ const PATIENCE = 15 * SECOND;
 export interface DeliveryParts extends Omit<DispatcherParts, 'talk'> {
   alerts: Alerts;
   onCommand(request: CommandRequest): boolean;
+  onChatEvent(event: ChatEvent): void;
 }
 
 export interface Waiting extends Target, Omit<Wait, 'until'> {
@@ -93,7 +94,7 @@ export class Delivery {
   /** What waits in each channel, and for what. */
   waiting(backlog: Backlog[] = this.parts.store.outbox.backlog()): Waiting[] {
     const groups = new Map<string, Waiting>();
-    for (const lane of backlog) {
+    for (const lane of backlog.filter(({ kind }) => kind !== 'private')) {
       const { destination, channel } = lane;
       const why = this.whyWaiting(lane);
       const key = `${targetKey(lane)} ${why.reason}`;
@@ -204,18 +205,18 @@ export class Delivery {
     const wait = dispatcher.waitOf(state, clock.steady());
     if (wait) return { reason: wait.reason, nature: wait.nature };
     // A channel is not well again just because the next try is due.
-    if (state.lastFailure)
-      return { reason: state.reason, nature: state.lastFailure === 'throttled' ? 'passing' : 'trouble' };
+    if (state.lastFailure) return { reason: state.reason, nature: natureOf(state.lastFailure) };
     return { reason: WAITING_FOR_TURN, nature: 'passing' };
   }
 
   private start(plan: DestinationPlan): void {
-    const { alerts, onCommand } = this.parts;
+    const { alerts, onCommand, onChatEvent } = this.parts;
     const destination = plan.create({
       changed: () => dispatcher.wake(),
       opened: (channel) => dispatcher.reopen(channel),
       heard: (channel) => this.dispatcherParts.talk.note({ destination: plan.id, channel }),
       command: onCommand,
+      saw: onChatEvent,
       alert: (alert) => alerts.raise(alert),
     });
     const dispatcher = new Dispatcher(destination, this.dispatcherParts);

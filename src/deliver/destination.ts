@@ -1,5 +1,5 @@
 import type { Alert } from '../alerts/alerts.js';
-import type { Config, Target } from '../config/config.js';
+import { type Config, lowerAscii, type Role, type Target } from '../config/config.js';
 import type { FeedContent, Line } from '../store/line.js';
 
 export type Failure =
@@ -14,7 +14,9 @@ export type Failure =
   /** A service is overloaded. Its destination keeps the wait. */
   | 'busy'
   /** A channel's rate limit, which passes by itself. */
-  | 'throttled';
+  | 'throttled'
+  /** The person whom a private line is for cannot be reached now. */
+  | 'away';
 
 export type SendResult =
   | { status: 'sent' }
@@ -22,6 +24,11 @@ export type SendResult =
   /** Try again as soon as `obstacle` and `readyAt` allow. */
   | { status: 'later' }
   | { status: 'never'; reason: string };
+
+/** Stands for the channel of a private line. */
+export function personKey({ nick, account }: { nick: string; account?: string }): string {
+  return lowerAscii(account ? `account:${account}` : nick);
+}
 
 export const SENT: SendResult = { status: 'sent' };
 
@@ -63,8 +70,6 @@ export interface Destination {
   send(channel: string, line: Line): Promise<SendResult>;
 }
 
-export type Role = 'anyone' | 'operator' | 'admin';
-
 /** Something that a person said to the bot. */
 export interface CommandRequest {
   text: string;
@@ -79,8 +84,18 @@ export interface CommandRequest {
   /** The channel or nick that the answer goes to. */
   replyTo: string;
   role(): Promise<Role>;
+  /** The services account that the person is logged in to. */
+  account(): Promise<string | undefined>;
   /** The channels that the person is in, as far as the server tells. */
   channels(): Promise<string[]>;
+}
+
+/** Something that a person did where the bot could see it, other than give a command. */
+export interface ChatEvent extends Pick<CommandRequest, 'text' | 'nick' | 'destination' | 'channel'> {
+  kind: 'message' | 'join' | 'part';
+  /** Only if the server told it along with the event. */
+  account?: string;
+  kicked?: boolean;
 }
 
 export function withoutPrefix(text: string, prefix: string | undefined): string {
@@ -97,6 +112,7 @@ export interface DestinationEvents {
   heard(channel: string): void;
   /** Says whether the text is one of the bot's commands. */
   command(request: CommandRequest): boolean;
+  saw(event: ChatEvent): void;
   alert(alert: Alert): void;
 }
 

@@ -7,7 +7,7 @@ import { MINUTE, SECOND } from '../text/units.js';
 import { type BurstParts, Bursts } from './bursts.js';
 import type { Destination, SendResult, Stall } from './destination.js';
 import { Gates, type Wait } from './gates.js';
-import { laneKey, LaneState } from './lanes.js';
+import { laneKey, LaneState, natureOf } from './lanes.js';
 import type { Pauses } from './pauses.js';
 import type { Talk } from './talk.js';
 import { needsRelease } from './timing.js';
@@ -115,7 +115,7 @@ export class Dispatcher {
     const obstacle = this.unrecorded ? this.parts.store.fault : this.destination.obstacle(lane.channel);
     if (obstacle) return { reason: obstacle, until: Infinity, nature: 'trouble' };
     if (retryAt <= now) return undefined;
-    return { reason, until: retryAt, nature: lastFailure === 'throttled' ? 'passing' : 'trouble' };
+    return { reason, until: retryAt, nature: natureOf(lastFailure) };
   }
 
   /** While one burst is not out, the entries behind it gather, so that an outage ends in one more and not in many. */
@@ -162,7 +162,8 @@ export class Dispatcher {
   private stallOf(state: LaneState, now: number): string | undefined {
     const { lane, failures, retryAt, reason } = state;
     const { store } = this.parts;
-    if (lane.kind === 'topic' || store.fault || !store.outbox.peek(lane)) return undefined;
+    if (lane.kind === 'topic' || lane.kind === 'private' || store.fault || !store.outbox.peek(lane))
+      return undefined;
     const wait = this.waitOf(state, now);
     if (wait) return wait.nature === 'trouble' || wait.until === retryAt ? wait.reason : undefined;
     if (failures > 0) return reason;
@@ -253,7 +254,7 @@ export class Dispatcher {
       ? { ...first, id: similar.at(-1)?.id ?? first.id, message: foldAlerts(similar) }
       : first;
     state.turn = ++this.turn;
-    this.channelTurns.set(lane.channel, state.turn);
+    if (lane.kind !== 'private') this.channelTurns.set(lane.channel, state.turn);
     this.settle(state, isFolded ? similar : [first], await this.destination.send(lane.channel, line));
   }
 
@@ -288,6 +289,10 @@ export class Dispatcher {
       if (lane.kind !== 'topic') this.stalls.delete(lane.channel);
       state.passed(clock.steady());
       this.unrecorded = () => ledger.sent(lane, lines);
+    } else if (result.status === 'retry' && lane.kind === 'private') {
+      // Whatever the cause, it is that person's, and no fault of the bot or the line.
+      state.failed('away', clock.steady(), hasLineAt);
+      state.reason = result.reason;
     } else if (result.status === 'never' || state.failed(result.why, clock.steady(), hasLineAt)) {
       // If a line behind the first was on trial, the next one takes its place.
       if (state.skip === 0) state.clear();

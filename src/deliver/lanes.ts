@@ -1,6 +1,6 @@
 import { backOff } from '../runtime/clock.js';
 import { type Lane, LEVELS } from '../store/outbox.js';
-import { MINUTE, SECOND } from '../text/units.js';
+import { HOUR, MINUTE, SECOND } from '../text/units.js';
 import type { Failure } from './destination.js';
 
 /** Each wait of this length raises an entry by one level. */
@@ -27,7 +27,12 @@ const HANDLING: Record<Failure, Handling> = {
   closed: { points: 0, alertFrom: 1, wait: USUAL_WAIT },
   busy: { points: 0, alertFrom: 3, wait: [0, 0] },
   throttled: { points: 0, alertFrom: Infinity, wait: [2 * SECOND, 30 * SECOND] },
+  away: { points: 0, alertFrom: Infinity, wait: [30 * SECOND, HOUR] },
 };
+
+export function natureOf(failure: Failure | undefined): 'passing' | 'trouble' {
+  return failure === 'throttled' || failure === 'away' ? 'passing' : 'trouble';
+}
 
 export function laneKey({ channel, kind, level, idle, timing, released, flushed }: Lane): string {
   return `${channel} ${kind} ${level} ${idle} ${released}${flushed} ${timing}`;
@@ -61,9 +66,10 @@ export class LaneState {
     public since: number,
   ) {}
 
-  /** Alerts stay ahead of any post, however old. */
+  /** Alerts stay ahead of any post, however old, and private lines behind it. */
   level(now: number): number {
-    const { level } = this.lane;
+    const { level, kind } = this.lane;
+    if (kind === 'private') return level;
     return Math.max(
       level - Math.floor(Math.max(now - this.since, 0) / AGEING_STEP),
       Math.min(level, LEVELS.urgent),

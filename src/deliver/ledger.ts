@@ -19,13 +19,18 @@ export interface LedgerParts {
   log: Log;
   store: Store;
   alerts: Alerts;
-  onPosted(): void;
+  /** Told of posts that were sent, or that a line stood for. */
+  onPosted(target: Target, posts: Post[], areFolded: boolean): void;
   onError(error: unknown): void;
 }
 
 export function labelOf(target: Target, config: Config): string {
   const [, name = ''] = target.destination.split(':');
   return config.places.get(targetKey(target))?.label ?? [name, target.channel].filter(Boolean).join('/');
+}
+
+function postsIn(lines: Line[]): Post[] {
+  return lines.flatMap(feedContentsOf).flatMap((content) => (content.kind === 'post' ? content.post : []));
 }
 
 /** Records what became of each line, and queues what follows from a post. */
@@ -53,9 +58,9 @@ export class Ledger {
     if (this.refusing.delete(this.keyOf(lane)))
       log.info(`${labelOf(lane, config())} accepts our lines again`);
     if (lane.kind !== 'post') return;
-    for (const content of lines.flatMap(feedContentsOf))
-      if (content.kind === 'post') this.note(lane, content.post);
-    this.parts.onPosted();
+    const posts = postsIn(lines);
+    for (const post of posts) this.note(lane, post);
+    this.parts.onPosted(lane, posts, false);
   }
 
   /** Moves the entries that a line stands for from the outbox to the history, a slice at a time. */
@@ -70,7 +75,7 @@ export class Ledger {
           if (line.kind === 'post') this.record(slice.target, line, line.post, slice.fold);
         }
       });
-      onPosted();
+      onPosted(slice.target, postsIn(slice.lines), true);
       this.timer.set(0, () => this.recordFolded());
     } catch (error) {
       onError(error);
@@ -107,10 +112,10 @@ export class Ledger {
     const [first] = lines;
     if (first?.kind === 'alert')
       return log.error(`Set aside an alert that ${label} will not take: ${reason}`);
-    const post = first && feedContentsOf(first).find((content) => content.kind === 'post')?.post;
+    const post = postsIn(lines)[0];
     const what = post
       ? `an entry of ${post.feed} ("${excerpt(post.title, 50)}")`
-      : `a ${{ topic: 'topic', copy: 'mirror copy', post: 'line', alert: 'line' }[lane.kind]}`;
+      : `a ${{ topic: 'topic', copy: 'mirror copy', post: 'line', alert: 'line', private: 'private line' }[lane.kind]}`;
     const scope = post && config().feeds.has(feedKey(lane, post.feed)) ? ` ${label} ${post.feed}` : '';
     const cure = `"resume${scope}" tries it again`;
     alerts.raise({

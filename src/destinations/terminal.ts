@@ -39,6 +39,7 @@ export class Terminal implements Destination {
         destination: TERMINAL,
         replyTo: '',
         role: async () => 'admin',
+        account: async () => undefined,
         channels: async () => [],
       });
     });

@@ -19,7 +19,7 @@ import { Response } from './response.js';
 
 export interface Request {
   url: URL;
-  method?: 'GET' | 'HEAD' | 'POST' | 'PUT';
+  method?: string;
   /** By lower-case name. */
   headers?: Record<string, string>;
   json?: unknown;

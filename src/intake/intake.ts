@@ -1,4 +1,4 @@
-import { type Config, type Feed, isChatService, type Target } from '../config/config.js';
+import { type Config, type Feed, isChatService, screeningPlugins, type Target } from '../config/config.js';
 import { composeMessage, UPDATED } from '../deliver/compose.js';
 import type { Pauses } from '../deliver/pauses.js';
 import { laneSettings } from '../deliver/timing.js';
@@ -114,7 +114,12 @@ export class Intake {
     };
   }
 
-  shorten(feed: Feed, posts: Entry[]): Promise<ShortLinks> {
+  /** Entries that plugins have yet to see may get other links, or be dropped. Theirs are shortened afterwards. */
+  async shorten(feed: Feed, posts: Entry[]): Promise<ShortLinks> {
+    return this.isScreened ? new Map() : this.shortLinksOf(feed, posts);
+  }
+
+  shortLinksOf(feed: Feed, posts: Entry[]): Promise<ShortLinks> {
     const urls = feed.shorten ? posts.map(({ url }) => url) : [];
     return this.parts.shortener.shorten(
       this.parts.config().settings.shortener,
@@ -169,12 +174,22 @@ export class Intake {
   }
 
   private queue(feed: Feed, posts: Entry[], learned: Selection['learned'], shortLinks: ShortLinks): void {
-    const { store, clock, pauses } = this.parts;
+    const { store, clock } = this.parts;
     const feedId = store.seen.ensureFeedId(feed);
-    const queuedAt = clock.now();
-    const lane = { ...feed.place, ...laneSettings(feed) };
     store.seen.record(feedId, learned);
     const entries = inPostingOrder(posts, feed);
+    if (this.isScreened) store.unscreened.add(feedId, entries, clock.now());
+    else this.addToOutbox(feed, feedId, entries, shortLinks);
+  }
+
+  private get isScreened(): boolean {
+    return screeningPlugins(this.parts.config()).length > 0;
+  }
+
+  addToOutbox(feed: Feed, feedId: number, entries: Entry[], shortLinks: ShortLinks): void {
+    const { store, clock, pauses } = this.parts;
+    const queuedAt = clock.now();
+    const lane = { ...feed.place, ...laneSettings(feed) };
     const isChat = isChatService(feed.place);
     for (const entry of isChat ? entries : entries.flatMap(lineByLine)) {
       const { title, url, author, published, image, topics = [] } = entry;

@@ -1,4 +1,13 @@
-import { type Config, describeFeed, type Feed, lowerAscii, sourceOf, targetKey } from '../config/config.js';
+import {
+  type Config,
+  describeFeed,
+  type Feed,
+  lowerAscii,
+  type Plugin,
+  signatureOf,
+  sourceOf,
+  targetKey,
+} from '../config/config.js';
 import { count } from '../text/wording.js';
 
 const NAMED_AT_MOST = 5;
@@ -8,6 +17,9 @@ const feedsOf = ({ feeds }: Config): Map<string, Feed> =>
   new Map(Array.from(feeds.values(), (feed) => [`${lowerAscii(feed.place.label)} ${feed.name}`, feed]));
 const channelsOf = ({ places }: Config): Map<string, string> =>
   new Map(Array.from(places.values(), ({ label }) => [lowerAscii(label), label]));
+const nameOf = ({ name }: Plugin): string => name;
+const pluginsBy = (markOf: (plugin: Plugin) => string, { plugins }: Config): Map<string, string> =>
+  new Map(plugins.map((plugin) => [markOf(plugin), `the plugin ${plugin.name}`]));
 
 function missingFrom<T>(map: ReadonlyMap<string, T>, other: ReadonlyMap<string, T>): T[] {
   return [...map].flatMap(([key, value]) => (other.has(key) ? [] : [value]));
@@ -42,7 +54,7 @@ export function describeChanges(before: Config, after: Config): string {
   );
   const keys = Object.keys({ ...before.settings, ...after.settings }) as (keyof Config['settings'])[];
   const settings: string[] = keys.filter(
-    (key) => key !== 'taxonomies' && differ(before.settings[key], after.settings[key]),
+    (key) => key !== 'taxonomies' && key !== 'plugins' && differ(before.settings[key], after.settings[key]),
   );
   if (after.github && before.github && after.github.token !== before.github.token)
     settings.push('GITHUB_TOKEN');
@@ -59,6 +71,8 @@ export function describeChanges(before: Config, after: Config): string {
     ...listed('added', 'feed', [...added].map(describeFeed)),
     ...listed('changed', 'feed', edited.map(describeFeed)),
     ...listed('removed', 'feed', [...removed].map(describeFeed)),
+    ...listed('loaded', 'plugin', missingFrom(pluginsBy(signatureOf, after), pluginsBy(signatureOf, before))),
+    ...listed('unloaded', 'plugin', missingFrom(pluginsBy(nameOf, before), pluginsBy(nameOf, after))),
     ...listed('joining', 'channel', missingFrom(channels, oldChannels)),
     ...listed('leaving', 'channel', missingFrom(oldChannels, channels)),
     ...listed('new value for', 'setting', settings),

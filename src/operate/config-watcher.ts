@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SECRETS_FILE } from '../config/load/environment.js';
-import { moduleFiles, PARSERS_FOLDER } from '../config/load/parser-modules.js';
+import { moduleFiles, PARSERS_FOLDER, PLUGINS_FOLDER } from '../config/load/module-files.js';
 import { type Clock, Timer } from '../runtime/clock.js';
 import { digestOf } from '../runtime/hash.js';
 import { SECOND } from '../text/units.js';
@@ -48,7 +48,7 @@ export class ConfigWatcher {
 
   private describeFiles(describe: (path: string) => string): string {
     const folder = dirname(this.path);
-    const modules = moduleFiles(folder).map((name) => join(folder, PARSERS_FOLDER, name));
+    const modules = [PARSERS_FOLDER, PLUGINS_FOLDER].flatMap((name) => moduleFiles(join(folder, name)));
     const described = [this.path, join(folder, SECRETS_FILE), ...modules].map((path) => {
       try {
         return describe(path);

@@ -2,6 +2,7 @@ import type { Config, Feed } from '../config/config.js';
 import type { Delivery, Waiting } from '../deliver/delivery.js';
 import type { Ledger } from '../deliver/ledger.js';
 import type { Pauses } from '../deliver/pauses.js';
+import type { Screening } from '../intake/screening.js';
 import type { FeedState } from '../poll/feed-state.js';
 import type { Poller } from '../poll/poller.js';
 import type { Clock } from '../runtime/clock.js';
@@ -20,6 +21,7 @@ export interface BotView {
   store: Store;
   poller: Poller;
   delivery: Delivery;
+  screening: Screening;
   ledger: Ledger;
   pauses: Pauses;
   startedAt: number;
@@ -57,9 +59,11 @@ export function ailmentOf({ store, delivery }: BotView): string | undefined {
   return delivery.isCutOff() ? 'not connected' : undefined;
 }
 
-export function waitingOf({ store, delivery }: BotView, feed: Feed): Waiting[] {
+export function waitingOf({ store, delivery, screening }: BotView, feed: Feed): Waiting[] {
   const feedId = store.seen.feedId(feed);
-  return feedId === undefined ? [] : delivery.waiting(store.outbox.backlogOf(feedId));
+  return feedId === undefined
+    ? []
+    : [...delivery.waiting(store.outbox.backlogOf(feedId)), ...screening.waiting(feedId)];
 }
 
 function pausedIn({ config, pauses }: BotView): string[] {
@@ -77,9 +81,9 @@ export function overviewOf(bot: BotView): Overview {
   });
   const failing = all.filter(({ isFailing }) => isFailing);
   const connections = delivery.connections();
-  const waiting = delivery
-    .waiting()
-    .sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)) || b.count - a.count);
+  const waiting = [...delivery.waiting(), ...bot.screening.waiting()].sort(
+    (a, b) => Number(needsAttention(b)) - Number(needsAttention(a)) || b.count - a.count,
+  );
   const channelsWith = (nature: Waiting['nature']): Set<string> =>
     new Set(waiting.filter((group) => group.nature === nature).map(({ label }) => label));
   const stuck = channelsWith('trouble');

@@ -8,6 +8,7 @@ import type { BotView } from './overview.js';
 const ROUND = 30 * SECOND;
 const FORGET_LINKS_AFTER = 30 * DAY;
 const FORGET_TOLD_AFTER = 30 * DAY;
+const FORGET_PRIVATE_AFTER = 7 * DAY;
 const FORGET_SOURCES_AFTER = 60 * DAY;
 const FORGET_FEEDS_AFTER = 180 * DAY;
 /** A smaller step of the calendar is an ordinary correction. */
@@ -97,6 +98,7 @@ export class Upkeep {
     const now = this.bot.clock.now();
     this.bot.store.folds.prune(now - this.bot.config().settings.history);
     this.bot.store.outbox.pruneAside(now - DAY);
+    this.bot.store.outbox.prunePrivate(now - FORGET_PRIVATE_AFTER);
     this.bot.store.told.prune(now - FORGET_TOLD_AFTER);
     this.parts.fetcher.infos.prune('fetchedAt', now - FORGET_SOURCES_AFTER);
   }

@@ -1,50 +1,20 @@
-import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { messageOf } from '../runtime/errors.js';
+import { importDefault, locatedError, type UserModule } from '../runtime/user-module.js';
 import { decodeText } from '../text/charset.js';
 import { isRecord, type Parser, urlsIn } from './types.js';
 
-/** A module from parsers/, with its text as it was when the config was accepted. */
-export interface ParserModule {
-  path: string;
-  source: string;
-  /** Changes with any file in the folder, because modules may import each other. */
-  revision: string;
-}
-
 type ParseFunction = (input: object) => unknown;
 
-function isOnDisk({ path, source }: ParserModule): boolean {
+export async function loadModule(module: UserModule): Promise<ParseFunction> {
   try {
-    return readFileSync(path, 'utf8') === source;
-  } catch {
-    return false;
-  }
-}
-
-/** Names the line of the module that threw, if its stack has one. */
-function located(error: unknown, path: string): Error {
-  const name = basename(path);
-  const line = error instanceof Error && /^:(\d+)/.exec(error.stack?.split(`/${name}`)[1] ?? '')?.[1];
-  return new Error(`parsers/${name}${line ? `:${line}` : ''}: ${messageOf(error)}`, { cause: error });
-}
-
-export async function loadModule(module: ParserModule): Promise<ParseFunction> {
-  // After an edit that was refused, the accepted text still runs.
-  const url = isOnDisk(module)
-    ? pathToFileURL(module.path).href
-    : `data:text/javascript;base64,${Buffer.from(module.source).toString('base64')}`;
-  try {
-    const exported = (await import(url)) as { default?: unknown };
-    if (typeof exported.default === 'function') return exported.default as ParseFunction;
+    const exported = await importDefault(module);
+    if (typeof exported === 'function') return exported as ParseFunction;
     throw new Error('it needs `export default function parse(page) { … }`');
   } catch (error) {
-    throw located(error, module.path);
+    throw locatedError(error, module);
   }
 }
 
-export const parseWithModule: Parser<ParserModule> = async (document, module, limits) => {
+export const parseWithModule: Parser<UserModule> = async (document, module, limits) => {
   const [run, { load }, { readPage }] = await Promise.all([
     loadModule(module),
     import('cheerio/slim'),
@@ -64,6 +34,6 @@ export const parseWithModule: Parser<ParserModule> = async (document, module, li
     const plain = JSON.parse(JSON.stringify(records)) as unknown[];
     return { records: plain.filter(isRecord), follow: follow ? urlsIn(follow) : undefined, base };
   } catch (error) {
-    throw located(error, module.path);
+    throw locatedError(error, module);
   }
 };

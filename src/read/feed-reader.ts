@@ -1,4 +1,4 @@
-import type { Config, Feed, Source } from '../config/config.js';
+import { type Config, type Feed, screeningPlugins, type Source } from '../config/config.js';
 import { steps, type StepSettings } from '../config/schema/feed-schema.js';
 import type { DocumentInfo, Fetcher, DocumentRequest } from '../fetch/fetcher.js';
 import type { ConfiguredSite, SiteClient } from '../fetch/site-client.js';
@@ -141,6 +141,8 @@ export class FeedReader {
       recipe: recipeOf(feed),
       limits: config().limits.parse,
       now: clock.now(),
+      // Plugins see an entry's categories, its id and its whole summary.
+      withDetails: screeningPlugins(config()).length > 0,
       ...wishes,
     };
     const { url, headers, body, env } = feed.settings;

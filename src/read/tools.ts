@@ -9,6 +9,7 @@ import { WorkerPool } from './worker-pool.js';
 /** The parts that read feeds, which the bot and the commands that only look have in common. */
 export class ReadingTools {
   readonly http: HttpClient;
+  readonly client: SiteClient;
   readonly workers: WorkerPool;
   readonly fetcher: Fetcher;
   readonly reader: FeedReader;
@@ -19,7 +20,8 @@ export class ReadingTools {
   ) {
     this.http = new HttpClient(clock);
     this.workers = new WorkerPool(clock);
-    const client = new SiteClient(this.http, new Manners(clock, new Holds(clock, store.state('host'))));
+    const manners = new Manners(clock, new Holds(clock, store.state('host')));
+    const client = (this.client = new SiteClient(this.http, manners));
     this.fetcher = new Fetcher({ clock, config, secrets, store, client, ...caching });
     this.reader = new FeedReader({
       clock,

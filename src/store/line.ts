@@ -26,11 +26,13 @@ export type FeedContent =
   | { kind: 'post'; message: Message; post: Post }
   | { kind: 'remark'; message: Message; feedName: string; mirror: boolean };
 
-/** What a line says. It is stored as JSON. A `group` is one message of a chat service, and `message` is its first part's. */
+/** What a line says. It is stored as JSON. A `group` is one message of a chat service, and `message` is its first part's. A plugin's line is `said` or `private`. */
 export type LineContent =
   | FeedContent
   | { kind: 'group'; message: Message; parts: FeedContent[] }
-  | { kind: 'copy' | 'reply'; message: Message }
+  | { kind: 'copy' | 'reply' | 'said'; message: Message }
+  /** With an `account`, it is for whoever is logged in to that, and the nick is only the first guess. */
+  | { kind: 'private'; message: Message; nick: string; account?: string }
   | { kind: 'alert'; message: Message; subject: string }
   | { kind: 'topic'; section: string; link: string };
 

@@ -3,12 +3,19 @@ import type { Line, LineContent, NewLine } from './line.js';
 import type { Sql } from './sql.js';
 
 /** Lower goes first. Stored, so the numbers must stay. */
-export const LEVELS: Record<'alert' | Priority, number> = { alert: 0, urgent: 1, high: 2, normal: 3, low: 4 };
+export const LEVELS: Record<'alert' | Priority | 'private', number> = {
+  alert: 0,
+  urgent: 1,
+  high: 2,
+  normal: 3,
+  low: 4,
+  private: 5,
+};
 
 /** Lines that wait for the same things, and so go out in order. */
 export interface Lane extends Target {
-  /** `post` takes in the remarks about posts. */
-  kind: 'post' | 'copy' | 'alert' | 'topic';
+  /** `post` takes in the remarks about posts, and what plugins say in a channel. */
+  kind: 'post' | 'copy' | 'alert' | 'topic' | 'private';
   level: number;
   idle: number;
   /** A feed's other rules of time and number, as deliver/timing.ts writes them. Empty if it has none. */
@@ -71,7 +78,7 @@ export function laneOf({
 }
 
 function laneKindOf({ kind }: LineContent): Lane['kind'] {
-  return kind === 'copy' || kind === 'alert' || kind === 'topic' ? kind : 'post';
+  return kind === 'copy' || kind === 'alert' || kind === 'topic' || kind === 'private' ? kind : 'post';
 }
 
 /**
@@ -218,6 +225,17 @@ export class Outbox {
     const remove = `DELETE FROM outbox WHERE id IN
       (SELECT outbox.id FROM queue CROSS JOIN outbox ON queue = queue.id WHERE hold = 'dropped' LIMIT ?)`;
     return this.sql.run(remove, SWEPT_AT_ONCE).changes === SWEPT_AT_ONCE;
+  }
+
+  countPrivate(): number {
+    return Number(this.sql.value("SELECT total(count) FROM queue WHERE feed IS NULL AND kind = 'private'"));
+  }
+
+  /** For those who never came back. */
+  prunePrivate(before: number): void {
+    const remove =
+      "DELETE FROM outbox WHERE queue IN (SELECT id FROM queue WHERE feed IS NULL AND kind = 'private') AND queued_at < ?";
+    this.sql.run(remove, before);
   }
 
   /** Alerts that were refused for good belong to no feed, so nobody could drop them. They are in the log. */

@@ -1,4 +1,4 @@
-import type { Config, Feed } from '../config/config.js';
+import { type Config, type Feed, type Target, targetKey } from '../config/config.js';
 import { type Clock, Timer } from '../runtime/clock.js';
 import { UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
@@ -10,6 +10,7 @@ import { LinkMemory } from './link-memory.js';
 import { LiveDatabase } from './live-database.js';
 import { explainFault, type Opened, openForReading } from './open.js';
 import { Outbox } from './outbox.js';
+import { PluginValues } from './plugin-values.js';
 import { Publications } from './publications.js';
 import { RemovedFeeds } from './removed-feeds.js';
 import { keyOfKnown, type KnownFeed, Renames } from './renames.js';
@@ -17,6 +18,7 @@ import { Seen } from './seen.js';
 import { isStorageFault, type Sql } from './sql.js';
 import { StateTable } from './state.js';
 import { Told } from './told.js';
+import { Unscreened } from './unscreened.js';
 import { Watches } from './watches.js';
 
 /** The kinds of state that belong to one feed, with what stands before its key. */
@@ -33,6 +35,8 @@ export class Store {
   readonly folds: Folds;
   readonly watches: Watches;
   readonly told: Told;
+  readonly unscreened: Unscreened;
+  readonly pluginValues: PluginValues;
   readonly history: History;
   readonly publications: Publications;
   readonly links: LinkMemory;
@@ -59,6 +63,8 @@ export class Store {
     this.folds = new Folds(this.sql);
     this.watches = new Watches(this.sql);
     this.told = new Told(this.sql);
+    this.unscreened = new Unscreened(this.sql);
+    this.pluginValues = new PluginValues(this.sql);
     this.history = new History(this.sql);
     this.publications = new Publications(this.sql);
     this.links = new LinkMemory(this.sql, clock, readOnly);
@@ -127,6 +133,15 @@ export class Store {
 
   durably<Result>(work: () => Result): Result {
     return this.watched(() => this.sql.durably(work));
+  }
+
+  /** Whether a channel has so many lines waiting, counting the entries that plugins have yet to see. */
+  isFull(target: Target, limit: number): boolean {
+    const held = this.unscreened.feeds().filter((feed) => targetKey(feed) === targetKey(target));
+    return this.outbox.holdsAtLeast(
+      target,
+      held.reduce((left, { count }) => left - count, limit),
+    );
   }
 
   /** Notices a file that was deleted or replaced, as each write does. */

@@ -140,10 +140,7 @@ export class Hooks {
     const arrivals = await this.read(feeds, document);
     // While one channel has room, a refusal for the sake of another would hold it up.
     const places = arrivals.flatMap(({ feed, posts }) => (posts.length > 0 ? feed.place : []));
-    if (
-      places.length > 0 &&
-      places.every((place) => store.outbox.holdsAtLeast(place, config().limits.backlog))
-    ) {
+    if (places.length > 0 && places.every((place) => store.isFull(place, config().limits.backlog))) {
       return unavailable(`The backlog of ${places[0]?.label} is full (limits.backlog)`);
     }
     const queued = await intake.notify(arrivals, header(DELIVERY_HEADERS));

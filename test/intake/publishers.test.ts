@@ -14,7 +14,7 @@ const START = Date.UTC(2029, 0, 1, 0, 0, 1);
 function reader(folder, feed) {
   const clock = new DrivenClock();
   const store = Store.openReadOnly(folder, clock, memoryLog());
-  const intake = new Intake({ clock, store, pauses: { has: () => false } });
+  const intake = new Intake({ clock, store, config: () => ({ plugins: [] }), pauses: { has: () => false } });
   const recipe = { ...feed.settings, feed: {} };
   let state;
   const poll = (records) => {

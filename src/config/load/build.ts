@@ -75,6 +75,7 @@ export function buildConfig(
       alerts,
       mirror,
       commands: new Map(commands.map(([name, command]) => [name.toLowerCase(), command])),
+      plugins: [],
       ...parts,
     }
   );

@@ -9,6 +9,7 @@ import { forgetPatterns } from '../schema/values.js';
 import { buildConfig } from './build.js';
 import { readEnvironment } from './environment.js';
 import { checkKeysAndFillVariables } from './keys-and-variables.js';
+import { loadPlugins } from './plugins.js';
 import { probeConfig } from './probe.js';
 import { ConfigError, hasErrors, type Problem, type Report } from './problems.js';
 import { isMapping, YamlFile } from './yaml.js';
@@ -81,7 +82,10 @@ export async function parseConfig(
       context,
     );
     forgetPatterns();
-    if (config) await probeConfig(config, report);
+    if (config) {
+      await probeConfig(config, report);
+      config.plugins = await loadPlugins(file.keysOf(file.root.plugins), config, context);
+    }
   } else if (found.size === 0) {
     add(1, '', 'the file holds no settings; `feedcrier init` writes a starter config', 'error');
   }

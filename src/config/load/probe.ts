@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { basename } from 'node:path';
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { ParserModule } from '../../parse/module.js';
 import { inspectPandas, PANDAS_MISSING } from '../../parse/pandas.js';
+import { PACKAGE_FOLDER } from '../../runtime/about.js';
+import { systemClock, within } from '../../runtime/clock.js';
 import { messageOf } from '../../runtime/errors.js';
+import { LEAST_LOADING_TIME, placeIn, type UserModule } from '../../runtime/user-module.js';
 import type { Config, Feed } from '../config.js';
+import type { ModuleTrial } from './probe-worker.js';
 import type { Path, Report } from './problems.js';
 
 const pathOf = (feed: Feed, key: string): Path => ['feeds', feed.section, feed.name, key];
@@ -13,7 +15,7 @@ const pathOf = (feed: Feed, key: string): Path => ['feeds', feed.section, feed.n
 /** Compiles what only another runtime can: pandas expressions in Python, and parser modules in a thread. */
 export async function probeConfig(config: Config, report: Report): Promise<void> {
   const expressions: { feed: Feed; expression: string }[] = [];
-  const modules = new Map<ParserModule, Feed>();
+  const modules = new Map<UserModule, Feed>();
   for (const feed of config.feeds.values()) {
     const { format, rules } = feed.reader;
     if (format === 'parser' && !modules.has(rules)) modules.set(rules, feed);
@@ -22,8 +24,9 @@ export async function probeConfig(config: Config, report: Report): Promise<void>
       if (expression) expressions.push({ feed, expression });
   }
   for (const [module, feed] of modules) {
-    const mistake = await tryModule(module, config.limits.parse.time);
-    if (mistake) report(pathOf(feed, 'parser'), mistake);
+    await tryModule({ kind: 'parser', module }, config.limits.parse.time).catch((error: unknown) =>
+      report(pathOf(feed, 'parser'), messageOf(error)),
+    );
   }
   if (!expressions[0]) return;
   const { installed, mistakes } = await inspectPandas(expressions.map(({ expression }) => expression));
@@ -33,31 +36,34 @@ export async function probeConfig(config: Config, report: Report): Promise<void>
   }
 }
 
-async function tryModule(module: ParserModule, timeLimit: number): Promise<string | undefined> {
-  const worker = new Worker(new URL('./probe-worker.js', import.meta.url), {
-    workerData: module,
+/** Loads a module in a thread that is then thrown away, and gives what that found. Throws what is wrong with it. */
+export async function tryModule<Found>(trial: ModuleTrial, timeLimit: number): Promise<Found> {
+  const { module } = trial;
+  const worker = new Worker(join(PACKAGE_FOLDER, 'dist/config/load/probe-worker.js'), {
+    workerData: trial,
+    execArgv: [],
     stdout: true,
     stderr: true,
   });
-  try {
-    await once(worker, 'message', { signal: AbortSignal.timeout(Math.ceil(Math.max(timeLimit, 5000))) });
-    return undefined;
-  } catch (error) {
-    if (error instanceof Error && error.name === 'AbortError')
-      return `${basename(module.path)} does not finish loading`;
-    return syntaxError(module) ?? messageOf(error);
-  } finally {
-    await worker.terminate();
-  }
+  const loaded = new Promise<[Found]>((resolve, reject) => {
+    worker.once('message', (found: Found) => resolve([found]));
+    worker.on('error', (error) => reject(new Error(syntaxError(module) ?? messageOf(error))));
+    worker.once('exit', () => reject(new Error(`${placeIn(module)} ends before it has loaded`)));
+  });
+  const result = await within(systemClock, Math.max(timeLimit, LEAST_LOADING_TIME), loaded).finally(() =>
+    worker.terminate(),
+  );
+  if (!result) throw new Error(`${placeIn(module)} does not finish loading`);
+  return result[0];
 }
 
 /** A failed import does not say on which line; `node --check` does. */
-function syntaxError({ path, source }: ParserModule): string | undefined {
+function syntaxError(module: UserModule): string | undefined {
   const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
-    input: source,
+    input: module.source,
     encoding: 'utf8',
   });
   const line = /^\[stdin\]:(\d+)/m.exec(stderr)?.[1];
   const message = /^SyntaxError: (.*)/m.exec(stderr)?.[1];
-  return line && message && `parsers/${basename(path)}:${line}: ${message}`;
+  return line && message && `${placeIn(module, Number(line))}: ${message}`;
 }

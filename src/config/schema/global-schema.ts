@@ -156,6 +156,20 @@ const commandSchema = z.object({
   env: is.variables.optional().describe('Variables for the program, which inherits no secrets.'),
 });
 
+/** `true` stands for no settings, and `false` switches the plugin off. */
+const pluginSettings = z
+  .unknown()
+  .transform((value, context) =>
+    is.attempt(context, (): unknown => {
+      const json = typeof value === 'string' ? '' : (value as { json: string }).json;
+      if (json.startsWith('{')) return JSON.parse(json);
+      const flag = is.readFlag(String(value));
+      if (flag === undefined) throw new Error("must be a map of the plugin's settings, or {} for none");
+      return flag && {};
+    }),
+  )
+  .meta({ type: ['object', 'boolean'], env: true, json: true });
+
 /** Everything but the feeds, which are checked one by one once their defaults are merged in. */
 export const globalSchema = z.object({
   ...connection,
@@ -207,7 +221,7 @@ export const globalSchema = z.object({
         .describe('For a document after decompression, a webhook or the output of a program.'),
       time: is.positiveTimeSpan
         .optional()
-        .describe('For each fetch and each parse. Unset: 30s to fetch, 10s to parse.'),
+        .describe('For each fetch, each parse and each call of a plugin. Unset: 30s to fetch, else 10s.'),
       pages: is.quantity.prefault(50).describe('Pages in one crawl.'),
       depth: is.quantity.prefault(1000).describe('Nesting in a document.'),
       cache: is.size.prefault('2GB').describe('The size of cache/.'),
@@ -228,6 +242,12 @@ export const globalSchema = z.object({
     .optional()
     .describe('Chat services. `NAME` under `feeds` posts there.'),
   commands: z.record(z.string(), commandSchema).optional().describe('Chat commands that run a program.'),
+  plugins: z
+    .record(z.string(), pluginSettings, { error: 'must be a map of plugins, as {subscribe: {}, remind: {}}' })
+    .optional()
+    .describe(
+      'Each name loads `plugins/NAME.js`, or a plugin that comes with the bot, and gives it its settings.',
+    ),
   log: z
     .object({ irc: is.flag.prefault(false).describe('Logs raw IRC lines, without secrets.') })
     .prefault({})

@@ -1,6 +1,6 @@
 import type { IrcMessage } from 'irc-framework';
-import type { Network } from '../../config/config.js';
-import { type DestinationEvents, type Role, withoutPrefix } from '../../deliver/destination.js';
+import type { Network, Role } from '../../config/config.js';
+import { type ChatEvent, type DestinationEvents, withoutPrefix } from '../../deliver/destination.js';
 import { VERSION } from '../../runtime/about.js';
 import type { Clock } from '../../runtime/clock.js';
 import { RateLimit } from '../../runtime/rate-limit.js';
@@ -8,10 +8,13 @@ import { SECOND } from '../../text/units.js';
 import type { Channel, Channels } from './channels.js';
 import { withoutCodes } from './line.js';
 import { matchesMask } from './mask.js';
+import { accountIn } from './people.js';
 import type { Session } from './session.js';
 import { type Whois, whois } from './whois.js';
 
-/** Turns what people say into conversation and commands. */
+const HEEDED = ['PRIVMSG', 'NOTICE', 'JOIN', 'PART', 'KICK'];
+
+/** Turns what people say and do into conversation, commands and events. */
 export class Listener {
   private readonly replays = new Set<string>();
   private registeredAt: string | undefined;
@@ -40,17 +43,41 @@ export class Listener {
     const { command, params, nick, ident, tags } = message;
     if (command === '001') this.registeredAt = tags.time;
     if (command === 'BATCH') this.noteBatch(message);
-    if ((command !== 'PRIVMSG' && command !== 'NOTICE') || !ident || session.me.is(nick)) return;
+    if (!HEEDED.includes(command) || !ident || session.me.is(nick)) return;
 
     const [target = '', said = ''] = params;
     const channel = this.channels.get(target) ?? this.channels.get(target.replace(/^[~@%+]+/, ''));
     // Times in this form sort as text.
     const since = channel?.joinedAt ?? this.registeredAt;
     if (this.replays.has(tags.batch ?? '') || (tags.time && since && tags.time < since)) return;
+    if (command !== 'PRIVMSG' && command !== 'NOTICE') return channel && this.noteMovement(message, channel);
     const isForUs = command === 'PRIVMSG' && (channel !== undefined || session.me.is(target));
     if (isForUs && said.startsWith('\x01')) this.answerCtcp(nick, said);
-    const isCommand = isForUs && !said.startsWith('\x01') && this.takeCommand(message, said, channel);
+    const isSpeech = isForUs && !said.startsWith('\x01');
+    const isCommand = isSpeech && this.takeCommand(message, said, channel);
+    if (isSpeech && !isCommand)
+      events.saw({ kind: 'message', ...this.deedOf(message, channel), text: withoutCodes(said) });
     if (channel && !isCommand && !/^\x01(?!ACTION)/.test(said)) events.heard(channel.id);
+  }
+
+  private deedOf(message: IrcMessage, channel: Channel | undefined): Omit<ChatEvent, 'kind' | 'text'> {
+    const { id: destination } = this.network();
+    return {
+      nick: message.nick,
+      account: accountIn(message),
+      destination,
+      channel: channel && { destination, channel: channel.id },
+    };
+  }
+
+  private noteMovement(message: IrcMessage, channel: Channel): void {
+    const { command, params } = message;
+    const [, second = '', third = ''] = params.map(withoutCodes);
+    const deed = this.deedOf(message, channel);
+    if (command === 'JOIN') this.events.saw({ kind: 'join', ...deed, text: '' });
+    else if (command === 'PART') this.events.saw({ kind: 'part', ...deed, text: second });
+    else if (!this.session.me.is(second))
+      this.events.saw({ kind: 'part', ...deed, nick: second, account: undefined, text: third, kicked: true });
   }
 
   private takeCommand(message: IrcMessage, said: string, channel: Channel | undefined): boolean {
@@ -63,6 +90,11 @@ export class Listener {
     const text = withoutPrefix(addressed, prefix);
     const mayBeForOthers = channel !== undefined && !isAddressed;
     if (!text || (mayBeForOthers && (text === words || text.startsWith(' ')))) return false;
+    let answer: Promise<Whois | undefined> | undefined;
+    const lookUp = (): Promise<Whois | undefined> => (answer ??= this.lookUp(message, true));
+    // An account is asked for only once the command has passed its own limit for that host.
+    const lookUpAccount = async (): Promise<string | undefined> =>
+      ((await answer) ?? (await this.lookUp(message, false)))?.account;
     return this.events.command({
       text,
       mayBeForOthers,
@@ -71,15 +103,19 @@ export class Listener {
       destination,
       channel: channel && { destination, channel: channel.id },
       replyTo: channel?.id ?? nick,
-      role: () => this.roleOf(message),
+      role: () => this.roleOf(message, lookUp),
+      account: async () => (this.session.hasCapability('account-tag') ? accountIn(message) : lookUpAccount()),
       channels: async () =>
-        ((await this.lookUp(message))?.channels ?? []).flatMap((name) => this.channels.get(name)?.id ?? []),
+        ((await lookUp())?.channels ?? []).flatMap((name) => this.channels.get(name)?.id ?? []),
     });
   }
 
   /** Each question to the server takes a turn from the posts, so strangers get only so many. */
-  private async lookUp({ nick, ident, hostname }: IrcMessage): Promise<Whois | undefined> {
-    if (!this.lookupsByHost.take(hostname) || !this.lookups.take()) return undefined;
+  private async lookUp(
+    { nick, ident, hostname }: IrcMessage,
+    countsForHost: boolean,
+  ): Promise<Whois | undefined> {
+    if ((countsForHost && !this.lookupsByHost.take(hostname)) || !this.lookups.take()) return undefined;
     await new Promise<void>((resolve) => this.session.inTurn(resolve));
     const answer = await whois(this.session, nick);
     // The nick may have changed hands since the message.
@@ -97,7 +133,7 @@ export class Listener {
     this.session.inTurn(() => this.session.write(`NOTICE ${nick} :\x01VERSION feedcrier ${VERSION}\x01`));
   }
 
-  private async roleOf(message: IrcMessage): Promise<Role> {
+  private async roleOf(message: IrcMessage, lookUp: () => Promise<Whois | undefined>): Promise<Role> {
     const { admins, operators } = this.network();
     const fold = (name: string): string => this.session.fold(name);
     const sender = `${message.nick}!${message.ident}@${message.hostname}`;
@@ -118,7 +154,7 @@ export class Listener {
     )
       return role;
 
-    const answer = await this.lookUp(message);
+    const answer = await lookUp();
     const verified = answer ? roleWith(answer.account) : role;
     if (answer && verified !== 'anyone') {
       this.lookupsByHost.giveBack(message.hostname);

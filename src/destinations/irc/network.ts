@@ -18,6 +18,7 @@ import { Channels } from './channels.js';
 import { type Connection, Healer } from './healer.js';
 import { withoutSecrets } from './line.js';
 import { Listener } from './listener.js';
+import { People } from './people.js';
 import { Registration } from './registration.js';
 import { Session } from './session.js';
 import { SignIn } from './sign-in.js';
@@ -45,7 +46,7 @@ export class IrcNetwork implements Destination {
   private session: Session | undefined;
   private channels: Channels | undefined;
   /** Set while the session is ready for use. */
-  private live: (Connection & { speaker: Speaker; server: Server }) | undefined;
+  private live: (Connection & { speaker: Speaker; people: People; server: Server }) | undefined;
   private readonly healer: Healer;
   private connecting: AbortController | undefined;
   private readonly retryTimer: Timer;
@@ -120,7 +121,8 @@ export class IrcNetwork implements Destination {
 
   async send(target: string, line: Line): Promise<SendResult> {
     if (!this.live) return { status: 'later' };
-    const { speaker } = this.live;
+    const { speaker, people } = this.live;
+    if (line.kind === 'private') return people.tell(line, speaker);
     return line.kind === 'topic'
       ? speaker.setTopic(target, line.section, line.link)
       : speaker.say(target, line.message);
@@ -176,6 +178,7 @@ export class IrcNetwork implements Destination {
           channels,
           signIn,
           speaker: new Speaker(session, channels, clock),
+          people: new People(session, { clock, pace: () => this.network.pace, onArrival: events.opened }),
           since: clock.steady(),
           server,
         };

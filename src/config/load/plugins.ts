@@ -1,0 +1,66 @@
+import { join } from 'node:path';
+import { isRecord } from '../../parse/types.js';
+import { PACKAGE_FOLDER } from '../../runtime/about.js';
+import { messageOf } from '../../runtime/errors.js';
+import type { UserModule } from '../../runtime/user-module.js';
+import type { Config, Plugin, PluginOutline } from '../config.js';
+import type { LoadContext } from './context.js';
+import { PLUGINS_FOLDER, readModules } from './module-files.js';
+import { tryModule } from './probe.js';
+import { suggestion } from './problems.js';
+import { BUILT_IN_COMMANDS } from './programs.js';
+
+const SECRET_SETTING = /(?:^|[-_]|api)(?:token|secret|password|key)$/i;
+
+/** By path. An edit of the config alone need not load each plugin again. */
+const outlines = new Map<string, { revision: string; outline: PluginOutline }>();
+
+async function outlineFor(module: UserModule, timeLimit: number): Promise<PluginOutline> {
+  const known = outlines.get(module.path);
+  if (known?.revision === module.revision) return known.outline;
+  const outline = await tryModule<PluginOutline>({ kind: 'plugin', module }, timeLimit);
+  outlines.set(module.path, { revision: module.revision, outline });
+  return outline;
+}
+
+/** `names` also has those that stand in the file with no value. */
+export async function loadPlugins(
+  names: string[],
+  config: Config,
+  { secrets, report }: LoadContext,
+): Promise<Plugin[]> {
+  if (names.length === 0) return [];
+  const modules = new Map(
+    [PACKAGE_FOLDER, config.folder].flatMap((folder) => [
+      ...readModules(join(folder, PLUGINS_FOLDER), names),
+    ]),
+  );
+  const owners = new Map<string, string>([
+    ...BUILT_IN_COMMANDS.map((name) => [name, 'the bot'] as const),
+    ...Array.from(config.commands.keys(), (name) => [name, 'the config'] as const),
+  ]);
+  const plugins: Plugin[] = [];
+  for (const name of names) {
+    const settings = config.settings.plugins?.[name] ?? {};
+    if (!isRecord(settings)) continue;
+    for (const [key, value] of Object.entries(settings))
+      if (SECRET_SETTING.test(key) && typeof value === 'string') secrets.add(value);
+    try {
+      const module = modules.get(name);
+      if (!module)
+        throw new Error(
+          `there is no ${PLUGINS_FOLDER}/${name}.js beside the config${suggestion(name, [...modules.keys()])}`,
+        );
+      const outline = await outlineFor(module, config.limits.parse.time);
+      for (const command of outline.commands) {
+        const owner = owners.get(command.name.toLowerCase());
+        if (owner) throw new Error(`${owner} has a command "${command.name}" already; rename one of them`);
+        owners.set(command.name.toLowerCase(), `the plugin ${name}`);
+      }
+      plugins.push({ name, module, settings, ...outline });
+    } catch (error) {
+      report(['plugins', name], messageOf(error));
+    }
+  }
+  return plugins;
+}

@@ -1,0 +1,53 @@
+import type { IrcMessage } from 'irc-framework';
+import { personKey, type SendResult } from '../../deliver/destination.js';
+import { type Clock, sleep } from '../../runtime/clock.js';
+import type { Line } from '../../store/line.js';
+import type { Session } from './session.js';
+import type { Speaker } from './speaker.js';
+import { whois } from './whois.js';
+
+const MOST_REMEMBERED = 5000;
+
+/** The sender's account, if the server tells it along with the message. */
+export function accountIn({ command, params, tags }: IrcMessage): string | undefined {
+  const told = { JOIN: params[1], ACCOUNT: params[0] }[command] ?? tags.account;
+  return told === '*' ? undefined : told;
+}
+
+/** Reaches people privately, under the nick that their account was last seen with. */
+export class People {
+  private readonly nicks = new Map<string, string>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly parts: { clock: Clock; pace(): number; onArrival(key: string): void },
+  ) {
+    session.on('message', (message) => this.note(message));
+  }
+
+  async tell({ nick, account, message }: Line & { kind: 'private' }, speaker: Speaker): Promise<SendResult> {
+    const { session } = this;
+    if (!account) return speaker.say(nick, message);
+    // Anybody can take a nick, so the server is asked each time.
+    const present = this.nicks.get(session.fold(account)) ?? nick;
+    session.takeTurn();
+    if (session.fold((await whois(session, present)).account) !== session.fold(account))
+      return { status: 'retry', why: 'away', reason: `${present} is not logged in as ${account}` };
+    await sleep(this.parts.clock, this.parts.pace());
+    return speaker.say(present, message);
+  }
+
+  private note(message: IrcMessage): void {
+    const { command, params, ident } = message;
+    if (!ident || command === 'QUIT') return;
+    const nick = (command === 'NICK' && params[0]) || message.nick;
+    const account = accountIn(message);
+    const hasArrived = ['JOIN', 'NICK', 'ACCOUNT'].includes(command);
+    if (hasArrived) this.parts.onArrival(personKey({ nick }));
+    if (!account) return;
+    const key = this.session.fold(account);
+    if (hasArrived || this.nicks.get(key) !== nick) this.parts.onArrival(personKey({ nick, account }));
+    if (this.nicks.size >= MOST_REMEMBERED) this.nicks.clear();
+    this.nicks.set(key, nick);
+  }
+}

@@ -1,0 +1,58 @@
+import type { Feed } from '../config/config.js';
+import { isRecord } from '../parse/types.js';
+import { type Entry, summaryOf } from '../pipeline/entry.js';
+import { refilledLine } from '../pipeline/template-line.js';
+import { cleanText, cleanUrl } from '../pipeline/tidy.js';
+import type { Censor } from '../runtime/secrets.js';
+import type { Post } from '../store/line.js';
+import { BadReturn } from './runner.js';
+
+const CHANGEABLE = ['title', 'url', 'summary', 'author', 'image'] as const;
+
+type Changeable = Record<(typeof CHANGEABLE)[number], string>;
+
+/** What plugins see of an entry or a post. These names are public. */
+export function fieldsForPlugin(
+  post: Omit<Post, 'mirror' | 'topics'>,
+  channel: string,
+): Changeable & Record<string, unknown> {
+  const { feed, title, url, summary = '', author = '', image = '', published } = post;
+  const date = published === undefined ? undefined : new Date(published).toISOString();
+  return { feed, channel, title, url, summary, author, image, published: date };
+}
+
+export function entryForPlugin(entry: Entry, { name, place }: Feed): Changeable & Record<string, unknown> {
+  const { id = '', categories = [] } = entry.details ?? {};
+  return {
+    ...fieldsForPlugin({ ...entry, feed: name, summary: summaryOf(entry) }, place.label),
+    id,
+    categories,
+  };
+}
+
+/** The entry as a plugin gave it back; undefined if it was dropped. `shown` is what the plugin was given. */
+export function entryFromPlugin(
+  returned: unknown,
+  entry: Entry,
+  shown: Changeable,
+  censor: Censor | undefined,
+): Entry | undefined {
+  if (returned === null) return undefined;
+  if (!isRecord(returned))
+    throw new BadReturn('entry must return the entry, a changed one, or null to drop it');
+  const changes: Partial<Changeable> = {};
+  for (const field of CHANGEABLE) {
+    const value = returned[field] ?? shown[field];
+    if (typeof value !== 'string') throw new BadReturn(`an entry's ${field} must be text`);
+    if (value === shown[field]) continue;
+    const isLink = field === 'url' || field === 'image';
+    const clean = isLink ? cleanUrl(value) : cleanText(value, true);
+    changes[field] = censor?.[isLink ? 'link' : 'text'](clean) ?? clean;
+  }
+  return {
+    ...entry,
+    ...changes,
+    ...(changes.title !== undefined && { lines: undefined, isUntitled: undefined }),
+    line: entry.line && refilledLine(entry.line, changes),
+  };
+}

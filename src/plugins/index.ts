@@ -1,0 +1,166 @@
+import { type Feed, type Plugin, type Role, screeningPlugins, type Target } from '../config/config.js';
+import type { ChatEvent, CommandRequest } from '../deliver/destination.js';
+import { labelOf } from '../deliver/ledger.js';
+import type { Entry } from '../pipeline/entry.js';
+import { UserError } from '../runtime/errors.js';
+import type { Secrets } from '../runtime/secrets.js';
+import type { Post } from '../store/line.js';
+import { entryForPlugin, entryFromPlugin, fieldsForPlugin } from './entry-view.js';
+import { Intervals } from './intervals.js';
+import { PluginRunner, type RunnerParts } from './runner.js';
+import { type Audience, boundedLines, networkName, person, readSpeech, Voice } from './speech.js';
+
+const MOST_WAITING_EVENTS = 5000;
+
+export interface PluginsParts extends RunnerParts {
+  secrets: Secrets;
+  onError(error: unknown): void;
+}
+
+function originOf({
+  channel,
+  destination,
+  nick,
+}: Pick<ChatEvent, 'channel' | 'destination' | 'nick'>): Audience {
+  return channel ?? person(destination, nick);
+}
+
+/** All plugins, as the rest of the bot sees them. A plugin's thread starts with its first call. */
+export class Plugins {
+  private readonly runners = new Map<string, PluginRunner>();
+  private readonly voice: Voice;
+  private readonly intervals: Intervals;
+
+  constructor(private readonly parts: PluginsParts) {
+    this.voice = new Voice(parts);
+    this.intervals = new Intervals(parts, (name, handler) => this.notify(this.runnerOf(name), handler));
+  }
+
+  apply(plugins: Plugin[], withIntervals: boolean): void {
+    for (const [name, runner] of this.runners) {
+      if (plugins.some((plugin) => plugin.name === name)) continue;
+      runner.stop();
+      this.runners.delete(name);
+    }
+    for (const plugin of plugins) {
+      const runner = this.runners.get(plugin.name) ?? new PluginRunner(plugin, this.parts);
+      runner.update(plugin);
+      this.runners.set(plugin.name, runner);
+    }
+    this.intervals.schedule(withIntervals ? plugins : []);
+  }
+
+  stop(): void {
+    this.apply([], false);
+  }
+
+  async rested(): Promise<void> {
+    for (const runner of this.runners.values()) await runner.rested();
+  }
+
+  async screen(
+    name: string,
+    feed: Feed,
+    entry: Entry,
+    keep: (result: Entry | undefined) => void,
+  ): Promise<void> {
+    const runner = this.runnerOf(name);
+    const argument = entryForPlugin(entry, feed);
+    const censor = this.parts.secrets.censorFor(runner.plugin.settings);
+    await runner.run({
+      handler: 'entry',
+      argument,
+      isUrgent: feed.priority === 'urgent',
+      settle: (returned) => keep(entryFromPlugin(returned, entry, argument, censor)),
+    });
+  }
+
+  /** For `preview`: what all plugins make of an entry, or the name of the one that drops it. */
+  async preview(feed: Feed, entry: Entry): Promise<Entry | string> {
+    let result: Entry | string = entry;
+    for (const { name } of screeningPlugins(this.parts.config()))
+      if (typeof result !== 'string')
+        await this.screen(name, feed, result, (kept) => (result = kept ?? name));
+    return result;
+  }
+
+  /** Gives the lines of the answer. What is addressed to somebody goes through the outbox. */
+  async command(
+    plugin: string,
+    name: string,
+    request: CommandRequest,
+    given: { text: string; role: Role },
+  ): Promise<string[]> {
+    const account = await request.account();
+    const runner = this.runnerOf(plugin);
+    return runner.run({
+      handler: `commands/${name}/run`,
+      argument: { ...this.whereabouts(request), account, ...given },
+      isUrgent: true,
+      settle: (returned) => {
+        const { answers, addressed } = readSpeech(returned);
+        this.voice.speak(runner, { answers: [], addressed }, originOf(request));
+        return boundedLines(answers);
+      },
+    });
+  }
+
+  saw(event: ChatEvent): void {
+    const { kind, account, text, kicked } = event;
+    this.broadcast(
+      `on/${kind}`,
+      () => ({ ...this.whereabouts(event), account, text, kicked }),
+      originOf(event),
+    );
+  }
+
+  posted({ destination, channel }: Target, post: Post, folded: boolean): void {
+    const target = { destination, channel };
+    this.broadcast(
+      'on/posted',
+      () => ({ ...fieldsForPlugin(post, labelOf(target, this.parts.config())), folded }),
+      target,
+    );
+  }
+
+  private whereabouts({
+    nick,
+    channel,
+    destination,
+  }: Pick<ChatEvent, 'nick' | 'channel' | 'destination'>): object {
+    const config = this.parts.config();
+    return { nick, channel: channel && labelOf(channel, config), network: networkName(destination, config) };
+  }
+
+  private runnerOf(name: string): PluginRunner {
+    const runner = this.runners.get(name);
+    if (!runner) throw new UserError(`The plugin ${name} is not running`);
+    return runner;
+  }
+
+  private broadcast(handler: string, argument: () => object, origin: Audience): void {
+    for (const runner of this.runners.values()) {
+      if (!runner.plugin.handlers[handler]) continue;
+      if (runner.backlog < MOST_WAITING_EVENTS) void this.notify(runner, handler, argument(), origin);
+      else
+        runner.report('behind', `The plugin ${runner.plugin.name} cannot keep up`, 'It misses some events');
+    }
+  }
+
+  private async notify(
+    runner: PluginRunner,
+    handler: string,
+    argument?: object,
+    origin?: Audience,
+  ): Promise<void> {
+    try {
+      await runner.run({
+        handler,
+        argument,
+        settle: (returned) => this.voice.speak(runner, readSpeech(returned), origin),
+      });
+    } catch (error) {
+      if (!(error instanceof UserError)) this.parts.onError(error);
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import type { Store } from '../store/store.js';
+import { byteSize } from '../text/wording.js';
+import type { StoreRequest } from './protocol.js';
+
+const LARGEST_VALUE = 2 ** 20;
+
+/** One plugin's `store`. Its writes wait for `save`, so that they reach the disk along with what it says. */
+export class PluginStore {
+  private readonly unsaved = new Map<string, string | undefined>();
+
+  constructor(
+    private readonly name: string,
+    private readonly store: Store,
+  ) {}
+
+  get hasChanges(): boolean {
+    return this.unsaved.size > 0;
+  }
+
+  answer(request: StoreRequest): string | string[] | undefined {
+    const { unsaved, name } = this;
+    const values = this.store.pluginValues;
+    if (request.need === 'get')
+      return unsaved.has(request.key) ? unsaved.get(request.key) : values.get(name, request.key);
+    if (request.need === 'list') {
+      const keys = new Set([...values.keys(name, request.prefix), ...unsaved.keys()]);
+      const isDeleted = (key: string): boolean => unsaved.has(key) && unsaved.get(key) === undefined;
+      return [...keys].filter((key) => key.startsWith(request.prefix) && !isDeleted(key)).sort();
+    }
+    if (Buffer.byteLength(request.key + (request.json ?? '')) > LARGEST_VALUE)
+      throw new Error(
+        `a value in the store may have at most ${byteSize(LARGEST_VALUE)}; spread it over several keys`,
+      );
+    unsaved.set(request.key, request.json);
+    return undefined;
+  }
+
+  /** Saves the writes and does the work, or neither. */
+  save<Result>(work: () => Result): Result {
+    const changes = [...this.unsaved];
+    this.unsaved.clear();
+    return this.store.transaction(() => {
+      for (const [key, json] of changes) this.store.pluginValues.set(this.name, key, json);
+      return work();
+    });
+  }
+}
