@@ -4,12 +4,12 @@ import { unescape } from 'node:querystring';
 import { ailmentOf, type BotView } from '../operate/overview.js';
 import { isLoopback } from '../text/links.js';
 import { channelFeed } from './atom.js';
-import { foldPage } from './fold-page.js';
+import { foldPage } from './pages/fold.js';
 import { type Guesses, TOO_MANY_GUESSES } from './guesses.js';
 import type { Hooks } from './hooks.js';
 import { isSameSecret, tokenIn } from './proof.js';
 import { type HttpReply, textReply } from './reply.js';
-import { StatusPage } from './status-page.js';
+import { StatusPage } from './pages/overview.js';
 
 const COOKIE = 'feedcrier';
 

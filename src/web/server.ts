@@ -8,7 +8,7 @@ import { Guesses } from './guesses.js';
 import { Hooks, type HooksParts } from './hooks.js';
 import { textReply } from './reply.js';
 import { route } from './routes.js';
-import { CONTENT_SECURITY_POLICY } from './style.js';
+import { CONTENT_SECURITY_POLICY } from './pages/style.js';
 
 type Address = { host: string; port: number };
 

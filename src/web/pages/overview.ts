@@ -1,19 +1,19 @@
-import { describeFeed } from '../config/config.js';
-import { labelOf } from '../deliver/ledger.js';
+import { describeFeed } from '../../config/config.js';
+import { labelOf } from '../../deliver/ledger.js';
 import {
   type BotView,
   type FeedStatus,
   needsAttention,
   type Overview,
   overviewOf,
-} from '../operate/overview.js';
-import { RECENT_POLLS } from '../poll/feed-state.js';
-import { VERSION } from '../runtime/about.js';
-import type { Posted } from '../store/history.js';
-import { isWebUrl } from '../text/links.js';
-import { count, duration, relative } from '../text/wording.js';
-import { atomPath } from './atom.js';
-import { type Content, Markup, markupTag, type MarkupTemplate } from './html.js';
+} from '../../operate/overview.js';
+import { RECENT_POLLS } from '../../poll/feed-state.js';
+import { VERSION } from '../../runtime/about.js';
+import type { Posted } from '../../store/history.js';
+import { isWebUrl } from '../../text/links.js';
+import { count, duration, relative } from '../../text/wording.js';
+import { atomPath } from '../atom.js';
+import { type Content, Markup, markupTag, type MarkupTemplate } from '../html.js';
 import { STYLE } from './style.js';
 
 const FEEDS_PER_PAGE = 50;

@@ -1,8 +1,8 @@
-import type { BotView } from '../operate/overview.js';
-import { isWebUrl } from '../text/links.js';
-import { count } from '../text/wording.js';
-import { Markup, markupTag } from './html.js';
-import { type HttpReply, textReply } from './reply.js';
+import type { BotView } from '../../operate/overview.js';
+import { isWebUrl } from '../../text/links.js';
+import { count } from '../../text/wording.js';
+import { Markup, markupTag } from '../html.js';
+import { type HttpReply, textReply } from '../reply.js';
 import { STYLE } from './style.js';
 
 const PER_PAGE = 500;
