@@ -82,6 +82,8 @@ export interface Feed {
   mentions: string[];
   tls?: TlsFiles;
   settings: FeedSettings;
+  /** Those of its settings that may be shown, as they were written. */
+  shownSettings: Record<string, unknown>;
   /** Changes when any of the feed's settings does. */
   fingerprint: string;
 }

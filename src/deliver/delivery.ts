@@ -77,6 +77,11 @@ export class Delivery {
     this.running.get(destination)?.dispatcher.reply(reply);
   }
 
+  /** What keeps all lines from a channel now. */
+  obstacle({ destination, channel }: Target): string | undefined {
+    return this.running.get(destination)?.dispatcher.destination.obstacle(channel);
+  }
+
   connections(): (DestinationState & { name: string })[] {
     return [...this.running.values()].map(({ plan, dispatcher }) => ({
       name: plan.name,

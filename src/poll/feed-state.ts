@@ -5,6 +5,7 @@ import { DAY, HOUR, SECOND } from '../text/units.js';
 
 export const FAILURES_BEFORE_ALERT = 3;
 export const RECENT_POLLS = 24;
+export const NOTED_POLLS = 8;
 const JITTER = 0.05;
 const MOMENTS = 5;
 
@@ -33,6 +34,8 @@ export interface FeedState extends EarlierReads {
   ttl?: number;
   /** One mark for each recent poll, oldest first. */
   recent: string;
+  /** The time of each of the last few polls, oldest first, with its error or what it brought. */
+  polls?: [at: number, note?: string][];
 }
 
 export interface Outlook {

@@ -5,7 +5,7 @@ import type { Selection } from '../intake/intake.js';
 import type { Page } from '../read/feed-reader.js';
 import { VERSION } from '../runtime/about.js';
 import { count } from '../text/wording.js';
-import { type FeedState, type Mark, nextDue, RECENT_POLLS } from './feed-state.js';
+import { type FeedState, type Mark, nextDue, NOTED_POLLS, RECENT_POLLS } from './feed-state.js';
 
 export interface FinishedPoll {
   feed: Feed;
@@ -47,6 +47,9 @@ export function stateAfter(
   const fellShort = ({ key, error: failure, result }: Page): boolean | undefined =>
     failure !== undefined || (result?.parsed.isCutOff && !before?.unread?.includes(key));
   const unread = pages.filter((page) => fellShort(page) && wasUnread(page.key)).map(({ key }) => key);
+  const tally = selection && tallyOf(pages, selection);
+  const note = error ?? (selection?.posts.length ? tally : undefined);
+  const poll: [number, string?] = note ? [now, note] : [now];
   return {
     fingerprint: feed.fingerprint,
     version: VERSION,
@@ -54,7 +57,7 @@ export function stateAfter(
     polledAt: now,
     readAt: wasRead ? now : before?.readAt,
     readWith: wasRead ? feed.fingerprint : before?.readWith,
-    tally: selection ? tallyOf(pages, selection) : before?.tally,
+    tally: tally ?? before?.tally,
     talliedAt: selection ? now : before?.talliedAt,
     failures,
     error,
@@ -66,6 +69,7 @@ export function stateAfter(
     tookLinkless: selection ? feed.settings.linkless === 'post' || undefined : before?.tookLinkless,
     horizon: selection ? selection.horizon : before?.horizon,
     ttl,
+    polls: [...(before?.polls ?? []), poll].slice(-NOTED_POLLS),
     recent: ((before?.recent ?? '') + markOf(error, selection)).slice(-RECENT_POLLS),
   };
 }

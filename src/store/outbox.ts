@@ -131,6 +131,13 @@ export class Outbox {
       .map(lineOf);
   }
 
+  /** The oldest lines that wait for a channel, or of one of its feeds, whatever holds them. */
+  oldest({ destination, channel }: Target, feed: number | undefined, limit: number): Line[] {
+    const query = `SELECT id FROM queue WHERE destination = @destination AND channel = @channel AND ${WAITING}
+      AND (@feed IS NULL OR feed = @feed) ORDER BY head LIMIT ?`;
+    return this.firstOf(this.sql.rows(query, { destination, channel, feed: feed ?? null }, limit), limit);
+  }
+
   tagged(lane: Lane, tag: string): Line[] {
     const query = `${LINES} WHERE ${LANE} AND hold = '' AND tag = ? ORDER BY outbox.id`;
     return this.sql.rows<Row>(query, laneOf(lane), tag).map(lineOf);

@@ -4,14 +4,21 @@ import { unescape } from 'node:querystring';
 import { ailmentOf, type BotView } from '../operate/overview.js';
 import { isLoopback } from '../text/links.js';
 import { channelFeed } from './atom.js';
+import { channelPage } from './pages/channel.js';
+import { feedPage } from './pages/feed.js';
 import { foldPage } from './pages/fold.js';
 import { type Guesses, TOO_MANY_GUESSES } from './guesses.js';
 import type { Hooks } from './hooks.js';
 import { isSameSecret, tokenIn } from './proof.js';
 import { type HttpReply, textReply } from './reply.js';
-import { StatusPage } from './pages/overview.js';
+import { overviewPage } from './pages/overview.js';
 
 const COOKIE = 'feedcrier';
+const PAGES = new Map([
+  ['/', overviewPage],
+  ['/channel', channelPage],
+  ['/feed', feedPage],
+]);
 
 /** A cookie stands in for a token that came in a link, without being the token. */
 const cookieFor = (token: string): string => createHmac('sha256', token).update(COOKIE).digest('hex');
@@ -51,12 +58,8 @@ function health(bot: BotView): HttpReply {
 }
 
 async function page(url: URL, bot: BotView): Promise<HttpReply> {
-  if (url.pathname === '/')
-    return {
-      status: 200,
-      type: 'text/html; charset=utf-8',
-      body: await new StatusPage(bot, url.searchParams).render(),
-    };
+  const render = PAGES.get(url.pathname);
+  if (render) return render(bot, url.searchParams);
   if (url.pathname === '/metrics') return (await import('./metrics.js')).metrics(bot);
   const channel = /^\/feeds\/(.+)\.atom$/.exec(url.pathname)?.[1];
   return channel ? channelFeed(bot, unescape(channel)) : textReply(404, 'There is no such page');

@@ -65,6 +65,7 @@ describe.concurrent('the web pages', () => {
       ]);
       expect(look).toEqual([360, 'rgb(17, 20, 25)']);
 
+      expect(await page.locator('meta[http-equiv=refresh]').getAttribute('content')).toBe('30');
       await page.getByRole('link', { name: 'Next' }).click();
       expect(await page.locator('nav').innerText()).toContain('Page 2 of 3');
       await page.getByRole('searchbox').fill('ferry');
@@ -72,6 +73,61 @@ describe.concurrent('the web pages', () => {
       expect(await page.locator('h2:text("Matching posts") + ul li').allInnerTexts()).toEqual([
         expect.stringContaining('Ferry times'),
       ]);
+    },
+  );
+
+  test.runIf(hasChromium())(
+    'a feed and a channel each have a page, which fits a phone and shows no secret',
+    async ({ world }) => {
+      const port = await freePort();
+      const site = await world.site({ '/feed': { status: 500 } });
+      const name = `../${NASTY} ${'long'.repeat(30)}`;
+      const feed = {
+        url: `${site.url}/feed?token=hush-hush-1`,
+        headers: { Authorization: 'hush-hush-2' },
+        new: 'all',
+        digest: '2h',
+        blacklist: ['advert'],
+      };
+      world.config({ http: { listen: port }, feeds: { '#news': { [name]: feed } } });
+      const bot = world.start();
+      await bot.logged(/HTTP 500/);
+      const browser = await chromium.launch({ executablePath: hasChromium(), args: BROWSER_FLAGS });
+      world.cleanups.push(() => browser.close());
+      const page = await browser.newPage({ viewport: { width: 360, height: 700 } });
+      const section = (heading) => page.locator(`h2:text("${heading}") + ul li`).allInnerTexts();
+      await page.goto(`http://127.0.0.1:${port}`);
+      expect(await section('Feeds')).toEqual([
+        expect.stringMatching(/no read has worked yet[^]*1 failure: HTTP 500/),
+      ]);
+
+      site.pages['/feed'] = rss(item('First', A));
+      await bot.ask(`read ${name}`);
+      await bot.ask('flush', /First/);
+      site.pages['/feed'] = rss(item('Second', `${A}2`));
+      await bot.ask(`read ${name}`, /^Read/);
+      for (const link of ['#news', name]) {
+        await page.getByRole('link', { name: link }).first().click();
+        expect(await page.locator('h1').innerText()).toBe(link);
+        expect(await section('Backlog')).toEqual([
+          expect.stringMatching(/held for the digest; they go at .*, in 2h/),
+        ]);
+        expect(await section('waiting lines')).toEqual([expect.stringContaining('Second')]);
+        expect(await section('Recent posts')).toEqual([expect.stringContaining('First')]);
+        expect(
+          await page.evaluate(() => [document.documentElement.scrollWidth, document.images.length]),
+        ).toEqual([360, 0]);
+        expect(await page.content()).not.toContain('hush');
+      }
+      expect((await section('Recent polls')).map((row) => row.split('\n').at(-1).slice(0, 8))).toEqual([
+        '1 new',
+        '1 new',
+        'HTTP 500',
+      ]);
+      expect((await section('settings')).join()).toMatch(
+        /feed\?token=\*\*\*[^]*blacklist\s+\{words: \[advert\][^]*digest\s+2h/,
+      );
+      expect((await page.goto(`http://127.0.0.1:${port}/feed?channel=%23news&name=Gone`)).status()).toBe(404);
     },
   );
 

@@ -22,6 +22,11 @@ const GAPS_MEASURED = 8;
 const SOURCE_KEYS = ['url', 'exec', 'hook'] as const;
 const PARSER_KEYS = Object.keys(parsers) as (keyof typeof parsers)[];
 const CREDENTIAL_KEYS = ['headers', 'body', 'client_cert', 'client_key'];
+/** They say when a feed is read and what is posted, and hold no credential. */
+const SHOWN_KEYS = [
+  'period', 'schedule', ...PARSER_KEYS, 'whitelist', 'blacklist', 'where', 'max_age', 'updates', 'dedup', 'order',
+  'max_wait', 'burst', 'digest', 'hours', 'timezone', 'mention',
+]; // prettier-ignore
 
 /** A filter that is a bare list is merged like the map that it stands for. */
 function asMap(key: string, value: Value): Value {
@@ -91,6 +96,7 @@ export function buildFeed(name: string, place: Place, raw: Mapping, context: Fee
     mentions: usableMentions(settings.mention ?? [], context.service?.kind ?? 'irc', report),
     tls: readTlsFiles(settings, context),
     settings,
+    shownSettings: Object.fromEntries(SHOWN_KEYS.flatMap((key) => (key in raw ? [[key, raw[key]]] : []))),
     fingerprint: digestOf(
       JSON.stringify([
         Object.keys(raw)

@@ -26,10 +26,16 @@ h1 { margin: 0; color: var(--good); font-size: 1.4rem; }
 .verdict p { margin: .2rem 0 0; }
 h2 { margin: 1.4rem 0 .4rem; color: var(--faint); font-size: .8rem; letter-spacing: .06em; text-transform: uppercase; }
 ul { margin: 0; padding: 0; border: 1px solid var(--rule); border-radius: .6rem; background: var(--card); list-style: none; }
-li { display: grid; grid-template-columns: 15rem 1fr auto; gap: .1rem 1rem; align-items: baseline; padding: .5rem .9rem; }
+li { display: grid; grid-template-columns: 15rem minmax(0, 1fr) auto; gap: .1rem 1rem; align-items: baseline; padding: .5rem .9rem; }
 li + li { border-top: 1px solid var(--rule); }
 li.note, li.plain { display: block; }
 header + ul { margin-top: 1rem; }
+.wide { grid-column: 1 / -2; }
+.name small { display: inline-block; }
+.name a { color: inherit; }
+.name a, .verdict a { text-decoration: underline; text-decoration-color: var(--calm); text-underline-offset: .2em; }
+.channels { display: flex; flex-wrap: wrap; gap: .4rem; margin: 0; }
+.channels span { padding: .25rem .7rem; border: 1px solid var(--rule); border-radius: .6rem; background: var(--card); }
 li > .error { grid-column: 1 / -1; }
 small, .note, footer { color: var(--faint); font-size: .87rem; }
 .error { font-size: .87rem; }
@@ -39,8 +45,11 @@ nav { display: flex; gap: 1rem; margin-top: .5rem; }
 footer { margin: 1.6rem 0 .6rem; }
 @media (max-width: 44rem) {
   form { flex-grow: 1; }
-  li { grid-template-columns: 1fr auto; }
-  li > :nth-child(2) { grid-area: 2 / 1 / auto / -1; }
+  li { grid-template-columns: minmax(0, 1fr) auto; }
+  li > :first-child, li > .wide { grid-column: 1 / -1; }
+  li > .wide + small { text-align: right; grid-column: 1 / -1; }
+  svg { width: 4.5rem; }
+  li:has(svg) { column-gap: .2rem; }
 }
 `;
 
