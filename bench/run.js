@@ -4,6 +4,7 @@ import { findProgram } from '../test/support/irc-lab.js';
 import { World } from '../test/support/world.js';
 import { chaos, chaosFolded } from './chaos.js';
 import { growth, words } from './growth.js';
+import { pluginReloads, pluginsAtRest } from './plugins.js';
 import { atRest, realWeb, tenThousand, thousand } from './polling.js';
 import { largeFeeds, soak, webhook } from './service.js';
 import { commands, largeDatabase, oldDatabase } from './storage.js';
@@ -20,6 +21,8 @@ const BENCHMARKS = {
   growth,
   words,
   webhook,
+  pluginReloads,
+  pluginsAtRest,
   soak,
   chaos,
   chaosFolded,
