@@ -1,8 +1,8 @@
 import { describeFeed, lowerAscii } from '../config/config.js';
 import { loadConfig } from '../config/load/load.js';
-import { suggestion } from '../config/load/problems.js';
 import { UserError } from '../runtime/errors.js';
 import { channelNamed, removeFeed } from '../subscribe/edit.js';
+import { suggestion } from '../text/suggestions.js';
 import { listed, oneLine } from '../text/wording.js';
 import { type Invocation, print } from './invocation.js';
 

@@ -1,5 +1,4 @@
 import { type Feed, lowerAscii, type Role, targetKey } from '../config/config.js';
-import { suggestion } from '../config/load/problems.js';
 import type { CommandRequest } from '../deliver/destination.js';
 import type { Intake } from '../intake/intake.js';
 import type { BotView } from '../operate/overview.js';
@@ -7,6 +6,7 @@ import type { Plugins } from '../plugins/index.js';
 import type { ReadingTools } from '../read/tools.js';
 import { UserError } from '../runtime/errors.js';
 import { type Message, plainMessage } from '../text/message.js';
+import { suggestion } from '../text/suggestions.js';
 import { collapseSpaces, excerpt, oneLine } from '../text/wording.js';
 
 export interface Controls extends BotView {

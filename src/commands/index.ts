@@ -1,9 +1,9 @@
 import { type Role, TERMINAL } from '../config/config.js';
-import { suggestion } from '../config/load/problems.js';
 import type { CommandRequest } from '../deliver/destination.js';
 import { UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import { RateLimit } from '../runtime/rate-limit.js';
+import { suggestion } from '../text/suggestions.js';
 import { MINUTE, SECOND } from '../text/units.js';
 import { excerpt } from '../text/wording.js';
 import { type Answer, type Command, type Controls, messagesOf, splitCommand } from './command.js';

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import { placeLabelled } from '../config/config.js';
-import { suggestion } from '../config/load/problems.js';
 import { UserError } from '../runtime/errors.js';
 import { channelNamed } from '../subscribe/edit.js';
+import { suggestion } from '../text/suggestions.js';
 import { count, excerpt, oneLine } from '../text/wording.js';
 import type { Answer, Call } from './command.js';
 

@@ -1,10 +1,10 @@
-import { suggestion } from '../config/load/problems.js';
 import type { CommandRequest } from '../deliver/destination.js';
 import type { ShellAnswer, ShellQuestion } from '../operate/control-socket.js';
 import { ailmentOf } from '../operate/overview.js';
 import { UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import { textOf } from '../text/message.js';
+import { suggestion } from '../text/suggestions.js';
 import { excerpt, oneLine, printableJson } from '../text/wording.js';
 import { type Call, type Controls, messagesOf, splitCommand } from './command.js';
 import { COMMANDS, commandsOf } from './table.js';

@@ -26,3 +26,9 @@ export function memoryLog() {
   const write = (line) => lines.push(line);
   return { lines, debug: write, info: write, warn: write, error: write };
 }
+
+/** The text of each error, warning and note. */
+export async function problemsIn(text, path = 'config.yaml') {
+  const { problems } = await parseConfig(text, path, new Secrets()).catch((error) => error);
+  return problems.map((problem) => problem.text);
+}

@@ -10,9 +10,13 @@ import { Places } from './places.js';
 import type { Path, Report } from './problems.js';
 import { checkCommand } from './programs.js';
 import { buildServices, serviceNamed } from './services.js';
+import { isFeedKey } from './unknown-keys.js';
 import { isMapping, type Mapping, type Value, type YamlFile } from './yaml.js';
 
 const DEFAULT_NICK = 'feedcrier';
+const NO_SETTINGS = 'must be a map of settings, with url: on a line below the name';
+const SETTING_AMONG_FEEDS =
+  "is a setting, but stands where a feed's name should. Indent it below a feed's name, or put it under defaults";
 
 const mappingOf = (value: Value | undefined): Mapping => (isMapping(value) ? value : {});
 
@@ -139,8 +143,7 @@ function buildFeeds(file: YamlFile, root: Mapping, places: Places, context: Load
     for (const name of place ? file.keysOf(mappingOf(written)[label]) : []) {
       const own = mappingOf(channel)[name] ?? {};
       const path = ['feeds', label, name];
-      if (!isMapping(own))
-        context.report(path, 'must be a map of settings, with url: on a line below the name');
+      if (!isMapping(own)) context.report(path, isFeedKey(name) ? SETTING_AMONG_FEEDS : NO_SETTINGS);
       if (!place || !isMapping(own)) continue;
       // A mistake is reported where the value was written.
       const report: Report = (inside, ...problem) => {

@@ -1,17 +1,20 @@
 import { configJsonSchema, type SchemaNode } from '../schema/global-schema.js';
 import type { LoadContext } from './context.js';
 import { SECRETS_FILE } from './environment.js';
-import { type Path, suggestion } from './problems.js';
+import type { Path } from './problems.js';
 import { noteVariable, SECRET_NAME, secretsInUrl } from './secret-values.js';
+import { describeUnknownKey } from './unknown-keys.js';
 import { isMapping, type Mapping, type Value, type YamlFile } from './yaml.js';
 
 interface Walk extends LoadContext {
   file: YamlFile;
+  /** The schema's maps around the value, from the top down. */
+  nodes: SchemaNode[];
 }
 
 /** Walks the file beside the schema: warns of unknown keys, fills in ${NAME}, and notes each secret. */
-export function checkKeysAndFillVariables(root: Mapping, context: Walk): Mapping {
-  return visit(root, configJsonSchema(), [], context) as Mapping;
+export function checkKeysAndFillVariables(root: Mapping, context: Omit<Walk, 'nodes'>): Mapping {
+  return visit(root, configJsonSchema(), [], { ...context, nodes: [] }) as Mapping;
 }
 
 function visit(value: Value, schema: SchemaNode, path: Path, context: Walk): Value {
@@ -28,14 +31,13 @@ function visit(value: Value, schema: SchemaNode, path: Path, context: Walk): Val
   if (Array.isArray(value))
     return items ? value.map((item, index) => visit(item, items, [...path, index], context)) : value;
 
+  const inside = { ...context, nodes: [...context.nodes, schema] };
   const visited = Object.create(null) as Mapping;
   for (const [key, child] of Object.entries(value)) {
     const known = properties ? Object.hasOwn(properties, key) && properties[key] : additionalProperties;
-    if (properties && !known && !key.startsWith('x-')) {
-      const message = `unknown key, which is ignored${suggestion(key, Object.keys(properties))}`;
-      context.report([...path, key], message, 'warning');
-    }
-    visited[key] = isMapping(known) ? visit(child, known, [...path, key], context) : child;
+    if (properties && !known && !key.startsWith('x-'))
+      context.report([...path, key], describeUnknownKey(key, value, path, inside.nodes), 'warning');
+    visited[key] = isMapping(known) ? visit(child, known, [...path, key], inside) : child;
   }
   return visited;
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { UserModule } from '../../runtime/user-module.js';
+import { suggestion } from '../../text/suggestions.js';
 import { moduleName, PARSERS_FOLDER, readModules } from './module-files.js';
-import { suggestion } from './problems.js';
 
 /** The modules in parsers/, read when a feed first names one. */
 export class ParserModules {

@@ -1,5 +1,6 @@
+import { suggestion } from '../../text/suggestions.js';
 import { lowerAscii, MAIN_NETWORK, type Place, targetKey, TERMINAL } from '../config.js';
-import { type Path, type Report, suggestion } from './problems.js';
+import type { Path, Report } from './problems.js';
 import { isMapping, type Mapping } from './yaml.js';
 
 const CHANNEL = /^(?:([^#&/]+)\/)?([#&+!][^\s\0-\x1f,]*)$/;

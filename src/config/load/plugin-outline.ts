@@ -1,10 +1,10 @@
 import { isRecord } from '../../parse/types.js';
 import { importDefault, locatedError, placeIn, type UserModule } from '../../runtime/user-module.js';
 import { readDuration } from '../../text/durations.js';
+import { suggestion } from '../../text/suggestions.js';
 import { SECOND } from '../../text/units.js';
 import { alternatives } from '../../text/wording.js';
 import { PLUGIN_EVENTS, type PluginOutline, ROLES } from '../config.js';
-import { suggestion } from './problems.js';
 
 type Parts = Record<string, unknown>;
 

@@ -3,11 +3,11 @@ import { isRecord } from '../../parse/types.js';
 import { PACKAGE_FOLDER } from '../../runtime/about.js';
 import { messageOf } from '../../runtime/errors.js';
 import type { UserModule } from '../../runtime/user-module.js';
+import { suggestion } from '../../text/suggestions.js';
 import type { Config, Plugin, PluginOutline } from '../config.js';
 import type { LoadContext } from './context.js';
 import { PLUGINS_FOLDER, readModules } from './module-files.js';
 import { tryModule } from './probe.js';
-import { suggestion } from './problems.js';
 import { BUILT_IN_COMMANDS } from './programs.js';
 
 const SECRET_SETTING = /(?:^|[-_]|api)(?:token|secret|password|key)$/i;

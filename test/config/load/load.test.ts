@@ -1,20 +1,16 @@
 import { expect } from 'vitest';
-import { loadConfig, parseConfig } from '../../../src/config/load/load.js';
+import { loadConfig } from '../../../src/config/load/load.js';
 import { Secrets } from '../../../src/runtime/secrets.js';
 import { HOUR, MINUTE } from '../../../src/text/units.js';
 import { range } from '../../support/documents.js';
-import { configFrom, test } from '../../support/test.js';
+import { configFrom, problemsIn, test } from '../../support/test.js';
 
-const problemsOf = (text) =>
-  parseConfig(text, 'config.yaml', new Secrets())
-    .catch((error) => error)
-    .then(({ problems }) => problems.map((problem) => problem.text));
 const feedWith = (line) =>
   `feeds:\n  "#news":\n    News:\n      url: https://example.org/feed\n      ${line}\n`;
 
 test('all mistakes come at once, each with its line, key and cure', async () => {
   const text = `host: irc.example.org\nssl_port: many\n${feedWith('period: soon\n      blacklist: {title: [ok, "("]}\n      shorton: no')}    Bare:\n`;
-  expect(await problemsOf(text)).toEqual([
+  expect(await problemsIn(text)).toEqual([
     'config.yaml:1: host: needs a nick too, as nick: MyFeedBot',
     'config.yaml:2: ssl_port: must be a port from 1 to 65535, not "many"',
     'config.yaml:7: feeds.#news.News.period: must be hours, or a duration such as 30m, not "soon"',
@@ -53,13 +49,13 @@ test.for([
   ['feeds: {"#a": {A: {exec: [echo, "${VITEST}"]}}}', /warning.*A.exec: .*pass it under env/],
   ['destinations: {team: {}}', /exactly one of discord/],
 ])('explains %j', async ([text, message]) => {
-  expect((await problemsOf(text))[0]).toMatch(message);
+  expect((await problemsIn(text))[0]).toMatch(message);
 });
 
 test('a mistake in an anchor or in defaults is reported once, where it stands', async () => {
   const text =
     'defaults: {new: many}\nfeeds:\n  "#a":\n    A: &a {url: ./x, idle: long}\n    B: {<<: *a}\n    C: *a\n';
-  expect((await problemsOf(text)).map((problem) => problem.split(': ')[0])).toEqual([
+  expect((await problemsIn(text)).map((problem) => problem.split(': ')[0])).toEqual([
     'config.yaml:1',
     'config.yaml:4',
   ]);
