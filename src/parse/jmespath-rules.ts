@@ -3,6 +3,8 @@ import { messageOf } from '../runtime/errors.js';
 import { parseExactly } from './json.js';
 
 const QUOTED = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`((?:\\.|[^`\\])*)`/gs;
+/** One that is compared or passed to a function, and so is no index. */
+const BARE_NUMBER = /(?<=[<>=(,]\s*)-?\d+(?:\.\d+)?|(?<![\w.])-?\d+(?:\.\d+)?(?=\s*[<>=!])/;
 const FUNCTIONS = new Set(
   (
     'abs avg ceil contains ends_with floor join keys length map max max_by merge min min_by not_null reverse sort ' +
@@ -29,6 +31,8 @@ export function compileJmespath(source: string): string {
   try {
     (jmespath as unknown as { compile(expression: string): unknown }).compile(expression);
   } catch (error) {
+    const number = BARE_NUMBER.exec(expression.replace(QUOTED, '""'))?.[0];
+    if (number) throw new Error(`in JMESPath, a number needs backticks; write \`${number}\``);
     throw new Error(`not a JMESPath expression: ${messageOf(error)}`);
   }
   for (const [, name = ''] of expression.replace(QUOTED, '""').matchAll(/(\w+)\s*\(/g)) {

@@ -12,6 +12,7 @@ import { type Feed, feedKey, type Place, type Source } from '../config.js';
 import { feedSchema, type FeedSettings, FORGES, parsers, URGENT_PERIOD } from '../schema/feed-schema.js';
 import { readFlag } from '../schema/values.js';
 import { below, type LoadContext, readTlsFiles, validate } from './context.js';
+import { noteLikelyMistakes } from './likely-mistakes.js';
 import { usableMentions } from './mentions.js';
 import { ParserModules } from './parser-modules.js';
 import type { Report } from './problems.js';
@@ -66,6 +67,7 @@ export function buildFeed(name: string, place: Place, raw: Mapping, context: Fee
   const settings = validate(feedSchema, raw, report);
   if (!settings) return undefined;
 
+  noteLikelyMistakes(settings, raw, report);
   const sources = sourcesOf(settings, context);
   if (settings.period && settings.schedule)
     report(['schedule'], 'cannot stand beside period; keep one of them');

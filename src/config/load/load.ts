@@ -63,6 +63,7 @@ export async function parseConfig(
     add(line, `${keys.join('.')}: `, message, severity);
   };
   for (const { line, message } of file.mistakes) add(line, '', message, 'error');
+  for (const { line, message } of file.warnings) add(line, '', message, 'warning');
   if (!charset.startsWith('utf-')) {
     const lines = text.split('\n');
     const index = lines.findIndex((line) => /[^\0-\x7f]/.test(line));

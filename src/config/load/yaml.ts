@@ -16,11 +16,14 @@ export const YAML_OPTIONS = { schema: 'failsafe', uniqueKeys: false, prettyError
 const NULL = /^(?:~|null|Null|NULL|)$/;
 const LITERAL = /^(?:true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]?\d+)?)$/;
 const UNQUOTED_CHANNEL = /^#[^\s"':]+$/;
+const BACKSPACE =
+  "in double quotes, \\b is a backspace and not the edge of a word, so this never matches; use 'single quotes'";
 
 /** A YAML file as plain values, with anchors and merges resolved and nulls left out, and the line of each. */
 export class YamlFile {
   readonly root: Value | undefined;
   readonly mistakes: { line: number; message: string }[] = [];
+  readonly warnings: { line: number; message: string }[] = [];
   private readonly lines = new LineCounter();
   private readonly anchors = new Map<string, Value | undefined>();
   /** For each list and mapping, where each of its keys stands. Keys with a null value are here too. */
@@ -104,6 +107,8 @@ export class YamlFile {
         `no &${node.source} is defined above; put text that starts with * in quotes`,
       );
     }
+    if (isScalar(node) && node.type === 'QUOTE_DOUBLE' && String(node.value).includes('\b'))
+      this.warnings.push({ line: this.lines.linePos(node.range?.[0] ?? 0).line, message: BACKSPACE });
     let value: Value | undefined;
     if (isScalar(node))
       value = node.type === 'PLAIN' && NULL.test(String(node.value)) ? undefined : String(node.value);

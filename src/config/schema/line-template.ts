@@ -1,5 +1,6 @@
 import { compileTemplate, type Field } from '../../python/format.js';
-import type { Style } from '../../text/message.js';
+import { COLOURS, type Style } from '../../text/message.js';
+import { nearestWord } from '../../text/suggestions.js';
 import { readColour } from './values.js';
 
 /** `message.template`: a format string whose literal text may hold `<b>`, `<red>` or `<white on red>`. */
@@ -20,6 +21,22 @@ function styleOf(tag: string): Style | undefined {
   return fg === undefined || (tag.includes(' on ') && bg === undefined) ? undefined : { fg, bg };
 }
 
+const TAGS = [...Object.keys(EMPHASES), ...COLOURS];
+const HTML_TAGS = new Map([
+  ['strong', 'b'],
+  ['em', 'i'],
+]);
+
+/** Says what is wrong, if a text has something that was meant as a tag and is none. Other words in `<>` are just text. */
+export function strayTagIn(text: string): string | undefined {
+  for (const [found, tag = ''] of text.matchAll(/<([a-z]+(?: on [a-z]+)?)>/gi)) {
+    const words = tag.split(' on ').map((word) => HTML_TAGS.get(word) ?? nearestWord(word, TAGS));
+    if (styleOf(tag) || words.includes(undefined)) continue;
+    return `${found} is no tag, and would be posted as it stands; did you mean <${words.join(' on ')}>?`;
+  }
+  return undefined;
+}
+
 export function compileLineTemplate(source: string): LineTemplate {
   if (/[\0-\x08\x0e-\x1f]/.test(source))
     throw new Error('write formatting as <b>…</b> or <red>…</red>, not as codes');
@@ -34,7 +51,9 @@ export function compileLineTemplate(source: string): LineTemplate {
       if (slash) {
         const closed = open.pop();
         if (!closed?.tag.startsWith(tag))
-          throw new Error(`</${tag}> closes nothing; the tags are b, i, u and the colours`);
+          throw new Error(
+            strayTagIn(source) ?? `</${tag}> closes nothing; the tags are b, i, u and the colours`,
+          );
       } else if (style) {
         const outer = open.at(-1)?.style;
         open.push({ tag, style: { ...outer, ...style, bg: style.bg ?? outer?.bg } });
