@@ -1,6 +1,7 @@
 // Installs what is missing and builds dist/, so that `npm start` and `npm test` work in a fresh clone.
 // With --if-stale it does nothing when all is current. It uses nothing outside Node.js.
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { chmodSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -8,10 +9,17 @@ process.chdir(join(import.meta.dirname, '..'));
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-function run(notice, program, args) {
+async function run(notice, program, args) {
   console.error(notice);
+  const start = Date.now();
+  // npm says nothing while it compiles.
+  const ticker = setInterval(
+    () => console.error(`  Still working, after ${Math.round((Date.now() - start) / 1000)} s.`),
+    10_000,
+  );
   // Standard output is kept for the bot's own results.
-  const { status } = spawnSync(program, args, { stdio: ['ignore', 2, 2] });
+  const [status] = await once(spawn(program, args, { stdio: ['ignore', 2, 2] }), 'close');
+  clearInterval(ticker);
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -41,10 +49,14 @@ if (!modified('node_modules/typescript') || (ifStale && isOutdated)) {
   delete process.env.npm_config_allow_scripts;
   const here = ['--global=false', '--dry-run=false', '--prefix', process.cwd()];
   const args = [...npm.slice(1), 'ci', '--include=dev', '--no-audit', '--no-fund', ...here];
-  run('Installing dependencies. Where SQLite must be compiled, this takes a few minutes.', npm[0], args);
+  await run(
+    'Installing dependencies. Where SQLite must be compiled, this takes a few minutes.',
+    npm[0],
+    args,
+  );
 }
 if (ifStale && isBuilt()) process.exit(0);
 
 rmSync('dist', { recursive: true, force: true });
-run('Building feedcrier.', process.execPath, ['node_modules/typescript/bin/tsc']);
+await run('Building feedcrier.', process.execPath, ['node_modules/typescript/bin/tsc']);
 chmodSync('dist/main.js', 0o755);
