@@ -5,7 +5,8 @@
 
 nick: MyFeedBot
 
-# With no host, the terminal is the network. To go on IRC, uncomment these lines:
+# With no host, the terminal is the network. To go on IRC, uncomment these lines,
+# and put your own channel and feeds in place of the samples below.
 #host: irc.libera.chat
 #admin: account:YourAccount      # or a mask, as yournick!*@your/cloak
 #alerts_channel: "#mybot-alerts"
@@ -20,6 +21,7 @@ defaults:
   burst: 5 # of more entries at once, five are posted, and one line stands for the rest
   max_wait: 1h # posts wait for 15 minutes of quiet in a channel, but no longer than this
   order: oldest # new entries are posted in the order in which they were published
+  #shorten: false # without this line, links are sent to the shortener da.gd
 
 feeds:
   # A channel needs quotes, because a bare # starts a comment.

@@ -4,7 +4,7 @@ import { readWebUrl } from '../config/schema/values.js';
 import { firstPosts } from '../intake/novelty.js';
 import { messageOf, UserError } from '../runtime/errors.js';
 import { Discoverer, type Discovery, flagFor, type Wishes } from '../subscribe/discover.js';
-import { addFeeds, channelNamed, FeedNames, namesIn, subscriber } from '../subscribe/edit.js';
+import { addFeeds, channelNamed, FeedNames, namesIn, onlyChannel, subscriber } from '../subscribe/edit.js';
 import { TypedUrl } from '../subscribe/variables.js';
 import { count, oneLine } from '../text/wording.js';
 import { type Invocation, print } from './invocation.js';
@@ -15,10 +15,11 @@ const ENTRIES_SHOWN = 3;
 export async function addFromUrl(
   { configPath, log, secrets }: Invocation,
   address: string,
-  options: Wishes & { channel: string; name?: string },
+  options: Wishes & { channel?: string; name?: string },
 ): Promise<number> {
   const { config } = await loadConfig(configPath, secrets);
-  const channel = channelNamed(options.channel, config);
+  const channel = options.channel ? channelNamed(options.channel, config) : onlyChannel(config);
+  if (!channel) throw new UserError("Say where it posts, as --channel '#news'", 2);
   const lacksScheme = /^[\w-]+(?:\.[\w-]+)+(?:\/|$)/.test(address);
   const typed = new TypedUrl(lacksScheme ? `https://${address}` : address, config, secrets);
   const given = readWebUrl(typed.filled);

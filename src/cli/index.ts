@@ -54,14 +54,21 @@ function define(program: Command, choose: Choose): void {
     );
   program
     .command('init')
-    .description('write a commented starter config, with samples')
-    .action(() => choose(async (context) => (await import('./init.js')).init(context)));
+    .description('write a starter config: for a network, or else with samples for the terminal')
+    .option('--host <host>', 'the IRC server, with TLS; HOST:PORT if the port is not 6697')
+    .option('--port <port>', 'a plain-text port, instead of TLS')
+    .option('--nick <nick>', "the bot's nick")
+    .option('--channel <channel>', "where it posts, in quotes: '#news'")
+    .option('--admin <who>', 'who may command it: account:NAME, or nick!user@host')
+    .action((options: object) =>
+      choose(async (context) => (await import('./init.js')).init(context, options)),
+    );
   withWishes(program.command('add'))
     .description('work out how to follow a URL, and add it to the config')
     .argument('<url>', 'a feed, or any page')
-    .requiredOption('--channel <channel>', "where it posts, in quotes: '#news'")
+    .option('--channel <channel>', "where it posts, in quotes: '#news'; unset: the config's only channel")
     .option('--name <name>', "the feed's name; unset: from its title")
-    .action((url: string, options: { channel: string }) =>
+    .action((url: string, options: object) =>
       choose(async (context) => (await import('./add.js')).addFromUrl(context, url, options)),
     );
   program

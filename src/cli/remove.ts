@@ -19,7 +19,7 @@ export async function removeNamed(
   const exact = feeds.filter((feed) => feed.name === name);
   const named =
     exact.length > 0 ? exact : feeds.filter((feed) => feed.name.toLowerCase() === name.toLowerCase());
-  const [feed, other] = named;
+  const feed = named[0] ?? config.samples.find((sample) => sample.name === name);
   if (!feed) {
     const nearest = suggestion(
       name,
@@ -27,7 +27,7 @@ export async function removeNamed(
     );
     throw new UserError(`There is no feed "${name}" in ${channel || configPath}${nearest}`);
   }
-  if (other)
+  if (named.length > 1)
     throw new UserError(
       `That may mean ${listed(named.map(describeFeed), 'or')}. Say which with --channel`,
       2,
@@ -35,7 +35,7 @@ export async function removeNamed(
   await removeFeed(config, feed, secrets);
   print(
     oneLine(
-      `Removed ${describeFeed(feed)} from ${configPath}. A running bot still posts what it has waiting.`,
+      `Removed ${feed.name} in ${feed.section} from ${configPath}. A running bot still posts what it has waiting.`,
     ),
   );
   return 0;

@@ -5,7 +5,15 @@ import { ForbiddenAddress } from '../fetch/address-guard.js';
 import { HttpStatusError } from '../fetch/fetcher.js';
 import { messageOf, UserError } from '../runtime/errors.js';
 import { Discoverer, type Discovery } from '../subscribe/discover.js';
-import { addFeeds, asWritten, FeedNames, namesIn, removeFeed, subscriber } from '../subscribe/edit.js';
+import {
+  addFeeds,
+  asWritten,
+  FeedNames,
+  namesIn,
+  onlyChannel,
+  removeFeed,
+  subscriber,
+} from '../subscribe/edit.js';
 import { count } from '../text/wording.js';
 import { type Answer, type Call, findFeed } from './command.js';
 
@@ -13,10 +21,8 @@ const ADD_USAGE = 'Usage: add [NAME] URL [#channel], with a one-word name and an
 
 function channelFor({ bot, request }: Call): string {
   const config = bot.config();
-  const labels = new Set(Array.from(config.feeds.values(), ({ place }) => place.label));
-  const [only] = labels;
-  if (request.channel) return labelOf(request.channel, config);
-  if (only && labels.size === 1) return only;
+  const channel = request.channel ? labelOf(request.channel, config) : onlyChannel(config);
+  if (channel) return channel;
   throw new UserError(`Name the channel too. ${ADD_USAGE}`);
 }
 

@@ -180,6 +180,8 @@ export interface Config {
   places: ReadonlyMap<string, Place>;
   /** By key, in the order of the file. */
   feeds: ReadonlyMap<string, Feed>;
+  /** The starter config's made-up feeds, which are left out when there is a host. */
+  samples: Pick<Feed, 'section' | 'name'>[];
   alerts: Place;
   mirror?: Place;
   commands: ReadonlyMap<string, CommandSettings>;

@@ -107,7 +107,11 @@ export async function addFeeds(config: Config, feeds: NewFeed[], secrets: Secret
   });
 }
 
-export async function removeFeed(config: Config, { section, name }: Feed, secrets: Secrets): Promise<void> {
+export async function removeFeed(
+  config: Config,
+  { section, name }: Pick<Feed, 'section' | 'name'>,
+  secrets: Secrets,
+): Promise<void> {
   if (section.includes(','))
     throw new UserError(
       `${name} stands under "${section}", and would leave all of those. Edit the config by hand`,
@@ -123,4 +127,14 @@ export async function removeFeed(config: Config, { section, name }: Feed, secret
 export function channelNamed(name: string, { services }: Config): string {
   const isComplete = /^(?:[\w.-]+\/)?[#&]/.test(name) || services.some((service) => service.name === name);
   return isComplete ? name : `#${name}`;
+}
+
+/** Where a new feed goes if nobody says: the one channel that has feeds, or else the one that awaits some. */
+export function onlyChannel({ feeds, places, alerts, mirror }: Config): string | undefined {
+  const others = [...places.values()].filter(
+    ({ label }) => label !== alerts.label && label !== mirror?.label,
+  );
+  const candidates = feeds.size > 0 ? Array.from(feeds.values(), ({ place }) => place) : others;
+  const labels = [...new Set(candidates.map(({ label }) => label))];
+  return labels.length === 1 ? labels[0] : undefined;
 }

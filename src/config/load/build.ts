@@ -1,6 +1,6 @@
 import { isLoopback } from '../../text/links.js';
 import { SECOND } from '../../text/units.js';
-import { type Config, type Feed, MAIN_NETWORK, type Network, targetKey } from '../config.js';
+import { type Config, type Feed, MAIN_NETWORK, type Network, targetKey, TERMINAL } from '../config.js';
 import { globalSchema, type GlobalSettings } from '../schema/global-schema.js';
 import { below, type LoadContext, validate } from './context.js';
 import { buildFeed, overlay } from './feeds.js';
@@ -9,6 +9,7 @@ import { ParserModules } from './parser-modules.js';
 import { Places } from './places.js';
 import type { Path, Report } from './problems.js';
 import { checkCommand } from './programs.js';
+import { isSample, SAMPLES_LEFT_OUT } from './samples.js';
 import { buildServices, serviceNamed } from './services.js';
 import { isFeedKey } from './unknown-keys.js';
 import { isMapping, type Mapping, type Value, type YamlFile } from './yaml.js';
@@ -35,7 +36,9 @@ export function buildConfig(
   const { report, folder } = context;
   const settings = validSettings(root, report);
   const places = new Places(root, report);
-  const feeds = buildFeeds(file, root, places, context);
+  const samples = places.main === TERMINAL ? [] : samplesIn(root, folder);
+  if (samples[0]) report(['feeds', samples[0].section, samples[0].name], SAMPLES_LEFT_OUT, 'warning');
+  const feeds = buildFeeds(file, root, places, { ...context, samples });
   if (!settings) return undefined;
 
   const nick = settings.nick ?? DEFAULT_NICK;
@@ -76,6 +79,7 @@ export function buildConfig(
       nick,
       places: places.all,
       feeds,
+      samples,
       alerts,
       mirror,
       commands: new Map(commands.map(([name, command]) => [name.toLowerCase(), command])),
@@ -94,6 +98,14 @@ function validSettings(root: Mapping, report: Report): GlobalSettings | undefine
     else delete rest[String(path[0])];
   });
   return settings ?? globalSchema.safeParse(rest).data;
+}
+
+function samplesIn(root: Mapping, folder: string): Config['samples'] {
+  return Object.entries(mappingOf(root.feeds)).flatMap(([section, feeds]) =>
+    Object.entries(mappingOf(feeds)).flatMap(([name, feed]) =>
+      isSample(feed, folder) ? { section, name } : [],
+    ),
+  );
 }
 
 /** The `defaults` of each channel, by `targetKey`. */
@@ -121,7 +133,12 @@ function channelLayers(file: YamlFile, root: Mapping, places: Places): Map<strin
   return layers;
 }
 
-function buildFeeds(file: YamlFile, root: Mapping, places: Places, context: LoadContext): Map<string, Feed> {
+function buildFeeds(
+  file: YamlFile,
+  root: Mapping,
+  places: Places,
+  { samples, ...context }: LoadContext & Pick<Config, 'samples'>,
+): Map<string, Feed> {
   const feeds = new Map<string, Feed>();
   const written = mappingOf(file.root).feeds;
   const shared = { modules: new ParserModules(context.folder), listens: 'listen' in mappingOf(root.http) };
@@ -134,13 +151,19 @@ function buildFeeds(file: YamlFile, root: Mapping, places: Places, context: Load
     .keysOf(written)
     .flatMap((label) => label.split(',').map((part) => ({ label, part: part.trim() })));
   for (const { label, part } of sections) {
+    const all = file.keysOf(mappingOf(written)[label]);
+    const names = all.filter(
+      (name) => !samples.some((sample) => sample.section === label && sample.name === name),
+    );
+    // A channel that has only samples is most likely somebody else's.
+    if (names.length === 0 && all.length > 0) continue;
     const place = places.named(part, ['feeds', label]);
     const channel = mappingOf(root.feeds)[label] ?? {};
     if (!isMapping(channel)) context.report(['feeds', label], 'must be a map of feeds, as News: {url: …}');
     const middle = place && layers.get(targetKey(place));
     const service = serviceNamed(part, root);
     const defaults = overlay(top.values, middle?.values ?? {});
-    for (const name of place ? file.keysOf(mappingOf(written)[label]) : []) {
+    for (const name of place ? names : []) {
       const own = mappingOf(channel)[name] ?? {};
       const path = ['feeds', label, name];
       if (!isMapping(own)) context.report(path, isFeedKey(name) ? SETTING_AMONG_FEEDS : NO_SETTINGS);
