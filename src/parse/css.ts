@@ -29,7 +29,7 @@ function idleRuleOf(records: RawRecord[], rules: CssRules): string | undefined {
   return key && `css.${key} "${rules[key]?.selector}"`;
 }
 
-export function readWithCss({ tree, base }: HtmlPage, rules: CssRules): Parsed {
+function readWithCss({ tree, base }: HtmlPage, rules: CssRules): Parsed {
   const $ = load(tree, { pseudos: placePseudos() });
   const selected = $.root().find(rules.select).toArray();
   const follow = rules.follow && pick($.root(), rules.follow, (element) => linkOf($(element)));

@@ -27,7 +27,7 @@ const BUTTON =
   /^\W*(?:read|learn|see|view|show|find out|continue|more|details|apply|buy|shop|add to|download|permalink|full (?:story|article)|comments?|\d+ comments?)\b.{0,14}$/i;
 const RATING = /^\W*[\d.,]+ ?k? (?:out of \d|stars?\b|reviews?\b|ratings?\b|repl(?:y|ies)\b).{0,14}$/i;
 
-export function isDateText(text: string): boolean {
+function isDateText(text: string): boolean {
   return text.length < 40 && (readDate(text) !== undefined || /^\d+ ?\w+ ago$/.test(text));
 }
 

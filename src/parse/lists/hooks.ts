@@ -26,7 +26,7 @@ function isWordy(name: string): boolean {
   return words.every(isWord) && words.some((word) => word.length > (hasCapitals ? 3 : 2));
 }
 
-export function classesOf({ attribs }: Element): string[] {
+function classesOf({ attribs }: Element): string[] {
   return attribs.class?.split(/\s+/).filter(Boolean).slice(0, 30) ?? [];
 }
 
