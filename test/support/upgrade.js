@@ -1,4 +1,4 @@
-import { A, B, C, item, rss, SITE } from './documents.js';
+import { A, B, C, item, rss, SITE, stories } from './documents.js';
 
 const text = (words) => ({ more: `<description>${words}</description>` });
 const session = (letter, number) => `${SITE}/topic?p=${number}&amp;sid=${`${letter}1`.repeat(16)}`;
@@ -45,4 +45,30 @@ export function writeRespelled(world, fresh) {
     { url: world.write(name, document(fresh)), new: 'all', ...settings },
   ]);
   world.config({ feeds: { '#news': Object.fromEntries(feeds) } });
+}
+
+/** The config of fixtures/format-3.sql. `numbers` are the stories that its feeds list. */
+export function writeFormat3Config(world, { numbers, price, holds }) {
+  world.write(
+    'plugins/own.js',
+    `export default {
+    entry(entry) { if (entry.title === '${holds}') throw new Error('held'); },
+    commands: { count: { async run(request, { store }) {
+      await store.set('n', ((await store.get('n')) ?? 0) + 1);
+      return 'Count ' + (await store.get('n'));
+    } } },
+  };`,
+  );
+  const url = world.write('feed', stories(numbers));
+  world.config({
+    history: '100y',
+    alerts_channel: '#alerts',
+    plugins: { own: {} },
+    defaults: { new: 'all', period: '200ms' },
+    feeds: {
+      '#news': { Feed: { url } },
+      '#bursts': { Many: { url: world.write('many', stories([11, 12, 13])), burst: 1 } },
+      '#shop': { Price: { url: world.write('price', price), watch: true } },
+    },
+  });
 }
