@@ -1,8 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
-import { parseConfig } from '../src/config/load/load.js';
-import { Secrets } from '../src/runtime/secrets.js';
 import { A, B, item, rss } from './support/documents.js';
 import { test } from './support/test.js';
 
@@ -14,14 +12,14 @@ const read = (page) => readFileSync(page, 'utf8');
 const examples = (page, language) =>
   Array.from(read(page).matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g')), (found) => found[1]);
 
-test.for(PAGES.flatMap((page) => examples(page, 'yaml').map((text, index) => [page, index + 1, text])))(
-  '%s: config example %i is valid',
-  async ([, , text], { world }) => {
-    const names = ['GITHUB_TOKEN', ...(text.match(/(?<=\$\{)\w+/g) ?? [])];
-    world.write('secrets.env', names.map((name) => `${name}=${A}`).join('\n'));
-    expect((await parseConfig(text, world.path('config.yaml'), new Secrets())).problems).toEqual([]);
-  },
-);
+test.concurrent.for(
+  PAGES.flatMap((page) => examples(page, 'yaml').map((text, index) => [page, index + 1, text])),
+)('%s: config example %i passes check --strict', async ([, , text], { world }) => {
+  const names = ['GITHUB_TOKEN', ...(text.match(/(?<=\$\{)\w+/g) ?? [])];
+  world.write('secrets.env', names.map((name) => `${name}=${A}`).join('\n'));
+  world.config(text);
+  expect(await world.run(['check', '--strict'])).toMatchObject({ status: 0, log: '' });
+});
 
 test('the example of a parser module works', async ({ world }) => {
   world.write('parsers/lines.js', examples('docs/sources.md', 'js')[0]);
