@@ -15,9 +15,11 @@ interface DebuggerNote {
 export async function busyLine(threadName: string, path: string, clock: Clock): Promise<number | undefined> {
   const { Session } = await import('node:inspector');
   const session = new Session();
+  const attached: string[] = [];
   const scripts = new Set<string | undefined>();
   const found = new Promise<number | undefined>((resolve) => {
     session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
+      attached.push(sessionId);
       if (!workerInfo.title.endsWith(threadName)) return;
       for (const [id, method] of ['Debugger.enable', 'Debugger.pause'].entries())
         session.post('NodeWorker.sendMessageToWorker', {
@@ -38,6 +40,8 @@ export async function busyLine(threadName: string, path: string, clock: Clock): 
     session.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
     return await within(clock, SECOND / 2, found);
   } finally {
+    // A thread that is still attached stays paused, and then neither it nor the process can end.
+    for (const sessionId of attached) session.post('NodeWorker.detach', { sessionId });
     session.disconnect();
   }
 }

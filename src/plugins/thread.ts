@@ -6,9 +6,7 @@ import { PACKAGE_FOLDER } from '../runtime/about.js';
 import { type Clock, Timer } from '../runtime/clock.js';
 import { codeOf, messageOf, UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
-import { RateLimit } from '../runtime/rate-limit.js';
 import { LEAST_LOADING_TIME, placeIn } from '../runtime/user-module.js';
-import { SECOND } from '../text/units.js';
 import { duration, excerpt } from '../text/wording.js';
 import { busyLine } from './busy-line.js';
 import type { FromPlugin, PluginCall, PluginNeed, ToPlugin } from './protocol.js';
@@ -47,7 +45,6 @@ export class PluginThread {
   private readonly name = randomUUID();
   private readonly worker: Worker;
   private readonly timer: Timer;
-  private readonly logLines: RateLimit;
   private isReady = false;
   private current: RunningCall | undefined;
 
@@ -57,7 +54,6 @@ export class PluginThread {
   ) {
     const { module, settings } = plugin;
     this.timer = new Timer(parts.clock);
-    this.logLines = new RateLimit(parts.clock, 200, SECOND / 10);
     this.worker = new Worker(SCRIPT, {
       name: this.name,
       workerData: { module, settings },
@@ -124,9 +120,7 @@ export class PluginThread {
       case 'failed':
         return this.fail(message.why, message.line);
       case 'log':
-        if (this.logLines.take())
-          this.parts.log[message.level](`${this.plugin.name}: ${excerpt(message.text, 2000)}`);
-        return;
+        return this.parts.log[message.level](`${this.plugin.name}: ${message.text}`);
       case 'asks':
         return void this.parts.provide(message.request).then(
           (value) => this.send({ answers: message.id, value }),

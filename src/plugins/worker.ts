@@ -2,12 +2,21 @@ import { format } from 'node:util';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Plugin } from '../config/config.js';
 import { loadPlugin } from '../config/load/plugin-outline.js';
+import { systemClock } from '../runtime/clock.js';
 import { messageOf } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
+import { RateLimit } from '../runtime/rate-limit.js';
 import { lineOfError } from '../runtime/user-module.js';
+import { SECOND } from '../text/units.js';
+import { excerpt } from '../text/wording.js';
 import type { FromPlugin, PluginCall, PluginNeed, ToPlugin, WebAnswer } from './protocol.js';
 
 type Parts = Record<string, unknown>;
+
+// These bounds keep a runaway loop from burying the main thread in messages.
+const MOST_AWAITED = 2000;
+const LONGEST_LOG_LINE = 2000;
+const logLines = new RateLimit(systemClock, 200, SECOND / 10);
 
 const { module, settings } = workerData as Pick<Plugin, 'module' | 'settings'>;
 const send = (message: FromPlugin): void => parentPort?.postMessage(message);
@@ -18,6 +27,8 @@ const awaited = new Map<number, (answer: { value?: unknown; error?: string }) =>
 let lastId = 0;
 
 async function ask<T>(request: PluginNeed): Promise<T> {
+  if (awaited.size >= MOST_AWAITED)
+    throw new Error(`over ${MOST_AWAITED} calls of store or fetch are under way; await them`);
   const id = ++lastId;
   const { value, error } = await new Promise<{ value?: unknown; error?: string }>((resolve) => {
     awaited.set(id, resolve);
@@ -53,8 +64,9 @@ async function guardedFetch(url: string | URL, options?: RequestInit): Promise<R
 
 const logAt =
   (level: keyof Log) =>
-  (...values: unknown[]): void =>
-    send({ type: 'log', level, text: format(...values) });
+  (...values: unknown[]): void => {
+    if (logLines.take()) send({ type: 'log', level, text: excerpt(format(...values), LONGEST_LOG_LINE) });
+  };
 const levels = { debug: logAt('debug'), info: logAt('info'), warn: logAt('warn'), error: logAt('error') };
 const context = { settings, store, fetch: guardedFetch, log: Object.assign(logAt('info'), levels) };
 

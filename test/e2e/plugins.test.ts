@@ -145,6 +145,7 @@ describe.concurrent('a plugin', () => {
   test.for([
     ['exits', 'process.exit(3)', 'it called process.exit()'],
     ['never answers', 'return new Promise(() => {})', 'it took longer than limits.time (3s)'],
+    ['loops', "for (;;) console.log('again')", 'it took longer than limits.time (3s)'],
     ['throws later', "setTimeout(() => { throw new Error('late'); }, 50)", 'late'],
     ['returns nonsense', 'return { words: 1 }', 'a handler must return text'],
   ])('that %s is reported once, and goes on', async ([, code, why], { world }) => {
@@ -154,6 +155,7 @@ describe.concurrent('a plugin', () => {
     await bot.printed(/failed at/);
     await bot.ask('bad\ngood', /fine/);
     expect(alertsIn(bot)).toEqual([expect.stringContaining(`plugins/own.js:2: ${why}`)]);
+    expect(await bot.stop()).toBe(0);
   });
 
   test('sees webhooks, and its changes reach a template and a burst', async ({ world }) => {
