@@ -3,6 +3,8 @@
 
 /** The module's default export. Each part is optional, and each handler may be async. */
 export interface Plugin<Settings = Record<string, unknown>> {
+  /** Each setting with its default. With this, `check` finds a setting that is misspelt or of the wrong type. */
+  defaults?: Settings;
   /** Sees each new entry. Returns it, a changed one, or null to drop it. */
   entry?(entry: Entry, context: Context<Settings>): Awaitable<Partial<Entry> | null | void>;
   commands?: Record<string, Command<Settings>>;

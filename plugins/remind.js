@@ -3,12 +3,13 @@
 const SECOND = 1000;
 const DAY = 86_400 * SECOND;
 /** @type {Record<string, number>} */
-const UNITS = { s: SECOND, m: 60 * SECOND, h: 3600 * SECOND, d: DAY, w: 7 * DAY };
+const UNITS = { s: SECOND, m: 60 * SECOND, h: 3600 * SECOND, d: DAY, w: 7 * DAY, y: 365 * DAY };
 const LONGEST_WAIT = 366 * DAY;
 const MOST_REMINDERS = 2000;
 /** The bot lets a plugin say one line to a place this often, for as long as it likes. */
 const GAP = 6 * SECOND;
-const PART = /(\d+(?:\.\d+)?) ?(seconds?|secs?|minutes?|mins?|hours?|hrs?|days?|weeks?|[smhdw])(?![a-z]) ?/gi;
+const PART =
+  /(\d+(?:\.\d+)?) ?(seconds?|secs?|minutes?|mins?|hours?|hrs?|days?|weeks?|years?|[smhdwy])(?![a-z]) ?/gi;
 const REQUEST = new RegExp(`^(?:me )?(?:in )?(?<wait>(?:${PART.source})+)(?<= )(?<text>.+)$`, 'i');
 
 /** @typedef {{ to: string, account?: string, text: string }} Reminder */
@@ -28,23 +29,30 @@ function lengthOf(wait) {
   return parts.reduce((sum, part) => sum + part, 0);
 }
 
-/** @type {import('./feedcrier').Plugin<{ limit?: number }>} */
+/** @type {import('./feedcrier').Plugin<{ limit: number }>} */
 export default {
+  defaults: { limit: 10 },
+
   commands: {
     remind: {
       who: 'anyone',
       usage: 'DURATION TEXT',
-      help: 'says the text to you again after that time, as in "remind 2h take the bread out"',
-      async run({ network, nick, account, channel, text: request }, { store, settings: { limit = 10 } }) {
+      help: 'says the text to you again after that time, as in "remind 2h take the bread out"; "remind cancel" ends all of yours',
+      async run({ network, nick, account, channel, text: request }, { store, settings: { limit } }) {
+        if (nick === 'the shell') return 'Ask me that in chat, where I can reach you';
+        const owner = ` ${network}/${account ?? nick}`.toLowerCase();
+        const keys = await store.list();
+        const own = keys.filter((key) => key.endsWith(owner));
+        if (request.toLowerCase() === 'cancel') {
+          for (const key of own) await store.delete(key);
+          return `Cancelled ${own.length} ${own.length === 1 ? 'reminder' : 'reminders'}`;
+        }
+
         const { wait = '', text } = REQUEST.exec(request)?.groups ?? {};
         const length = lengthOf(wait);
         if (!length) return 'Usage: remind DURATION TEXT, as in "remind 1h30m take the bread out"';
         if (length > LONGEST_WAIT) return 'I can wait for a year at most';
-
-        const owner = ` ${network}/${account ?? nick}`.toLowerCase();
-        const keys = await store.list();
-        if (keys.filter((key) => key.endsWith(owner)).length >= limit)
-          return `You may have ${limit} reminders waiting`;
+        if (own.length >= limit) return `You may have ${limit} reminders waiting; "remind cancel" ends them`;
         if (keys.length >= MOST_REMINDERS) return 'Too many reminders are waiting; try again later';
         const reminder = channel
           ? { to: channel, text: `${nick}: reminder: ${text}` }

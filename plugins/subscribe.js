@@ -47,14 +47,16 @@ async function ownIn(request, store) {
   );
 }
 
-/** @type {import('./feedcrier').Plugin<{ limit?: number, per_hour?: number }>} */
+/** @type {import('./feedcrier').Plugin<{ limit: number, per_hour: number }>} */
 export default {
+  defaults: { limit: 10, per_hour: 20 },
+
   commands: {
     subscribe: {
       who: 'anyone',
       usage: 'WORDS',
       help: "sends you this channel's posts that have all these words",
-      async run(request, { store, settings: { limit = 10 } }) {
+      async run(request, { store, settings: { limit } }) {
         const { network, nick, account, channel } = request;
         const words = folded(request.text.replaceAll('"', '').trim());
         if (!channel) return 'Ask me that in the channel whose posts you want';
@@ -114,7 +116,7 @@ export default {
   },
 
   on: {
-    async posted({ channel, feed, title, summary, url }, { store, settings: { per_hour: perHour = 20 } }) {
+    async posted({ channel, feed, title, summary, url }, { store, settings: { per_hour: perHour } }) {
       const text = folded(`${title} ${summary}`);
       const messages = [];
       for (const [key, subscriber] of await read(store, await keysIn(store, channel))) {

@@ -34,6 +34,8 @@ export function pause(call: Call): Answer {
     readDuration(words.slice(index).join(' ')) || undefined;
   const start = isFeedName(call, call.args) ? -1 : words.findIndex((_word, index) => lengthFrom(index));
   const length = start < 0 ? undefined : lengthFrom(start);
+  if (!length && isFeedName(call, words.slice(0, -1).join(' ')) && !isFeedName(call, call.args))
+    throw new UserError(`"${words.at(-1)}" is no duration; write one such as 30m or 2h`, 2);
   const args = length ? words.slice(0, start).join(' ') : call.args;
   const [scope, name] = scopeOf({ ...call, args });
   call.bot.pauses.pause(scope, length);
@@ -87,7 +89,11 @@ function removedFeeds({ bot, args }: Call): number[] {
   return [...bot.store.outbox.waitingFeeds(), ...bot.store.unscreened.feeds()].flatMap(
     ({ id, name, ...target }) => {
       const label = labelOf(target, config);
-      const names = [label, `${label} ${name}`, ...(isNameInUse ? [] : [name])];
+      const names = [
+        label,
+        `${label} ${name}`,
+        ...(isNameInUse ? [] : [name, name.replace(/^\((.*)\)$/, '$1')]),
+      ];
       const isMeant = names.map(lowerAscii).includes(lowerAscii(args));
       return isMeant && !config.feeds.has(feedKey(target, name)) ? id : [];
     },

@@ -12,7 +12,8 @@ import { COMMANDS, commandsOf } from './table.js';
 function requestOf(text: string, destination: string): CommandRequest {
   return {
     text,
-    nick: 'shell',
+    // No nick has a space, so nothing meant for the asker can reach somebody on IRC.
+    nick: 'the shell',
     sender: 'the shell',
     destination,
     replyTo: '',

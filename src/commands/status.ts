@@ -20,8 +20,10 @@ function overallStatus({ bot }: Call): Answer {
   const { troubles, feeds, failing, connections, waiting, waitingCount, paused } = overviewOf(bot);
   const verdict = troubles.length > 0 ? `Needs attention: ${troubles.join('; ')}` : 'All is well';
   const figures = `${count(feeds.length, 'feed')}, ${waitingCount} waiting, ${bot.ledger.posted} posted in ${duration(bot.uptime())}`;
+  const privately = bot.store.outbox.countPrivate();
+  const aside = privately > 0 ? `, ${count(privately, 'private line waits', 'private lines wait')}` : '';
   return [
-    `${verdict}. ${figures}${bot.pauses.has('all') ? ', all paused' : ''}. ${connections.map(({ name, text }) => `${name}: ${text}`).join('; ')}`,
+    `${verdict}. ${figures}${aside}${bot.pauses.has('all') ? ', all paused' : ''}. ${connections.map(({ name, text }) => `${name}: ${text}`).join('; ')}`,
     ...section('Waiting', waiting.map(describeWait), '; '),
     ...section('Paused', paused, ', '),
     ...section(

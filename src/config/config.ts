@@ -143,6 +143,8 @@ export interface PluginOutline {
   handlers: Record<string, { line?: number }>;
   commands: { name: string; who: Role; help: string; usage: string }[];
   intervals: { name: string; length: number }[];
+  /** If it declares its settings. */
+  defaults?: Record<string, unknown>;
 }
 
 export interface Plugin extends PluginOutline {

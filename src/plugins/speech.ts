@@ -128,7 +128,7 @@ export class Voice {
           runner.report(
             `flood ${channel}`,
             `The plugin ${name} says too much in ${channel || destination}`,
-            'Some of its lines are left out',
+            `Some of its lines are left out; "drop ${name}" discards those that wait`,
           );
         return;
       }

@@ -47,7 +47,8 @@ describe.runIf(hasIrcServers()).concurrent('chat', () => {
     const { alice } = await twoChannels(world);
     expect(await alice.ask('FeedBot', 'status Blog')).toMatch(/; reads \.\/feed1$/);
     expect(await alice.ask('FeedBot', 'resume')).toBe('Nothing was paused');
-    await alice.ask('FeedBot', 'pause Blog 1d');
+    expect(await alice.ask('FeedBot', 'pause Blog 1x')).toMatch(/"1x" is no duration/);
+    await alice.ask('FeedBot', 'pause Blog 1 day');
     await alice.ask('FeedBot', 'pause #ops');
     expect(await alice.ask('FeedBot', 'status', /Paused:/)).toBe('Paused: #ops, Blog in #news (24h more)');
     expect(await alice.ask('FeedBot', 'resume Top 10')).toBe('Top 10 in #news was not paused');

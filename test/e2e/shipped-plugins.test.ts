@@ -38,7 +38,9 @@ describe.runIf(hasIrcServers()).concurrent('subscribe', () => {
       bot.publish([4, 5]);
       await bob.hears('#news', /Story 5/);
       await pause(500);
-      expect(await stranger.ask('FeedBot', 'status', /waiting/)).toMatch(/^All is well. 1 feed, 0 waiting/);
+      expect(await stranger.ask('FeedBot', 'status', /waiting/)).toMatch(
+        /^All is well. 1 feed, 0 waiting.*1 private line waits/,
+      );
       const back = await logIn(await lab.user('alice2'));
       await back.do('JOIN #news');
       await back.hears('alice2', /Story 4/);
@@ -92,5 +94,16 @@ test.runIf(hasIrcServers())(
     await alice.hears('#news', /^alice: reminder: 5 more loaves$/);
     await pause(1500);
     expect(alice.lines.filter((line) => /reminder:/i.test(line))).toHaveLength(2);
+    expect(await alice.ask('FeedBot', 'remind cancel')).toBe('Cancelled 1 reminder');
+    expect((await world.run(['do', 'remind', '1s', 'x'])).out).toMatch(/^Ask me that in chat/);
   },
 );
+
+test('their settings are checked', async ({ world }) => {
+  world.config('plugins:\n  subscribe:\n    limit: five\n    perhour: 3\n');
+  expect((await world.run(['check'])).log.split('\n')).toEqual([
+    'config.yaml:3: plugins.subscribe.limit: must be a number',
+    'config.yaml:4: warning: plugins.subscribe.perhour: unknown key, which is ignored; did you mean "per_hour"?',
+    '',
+  ]);
+});

@@ -40,7 +40,9 @@ export function outlineOf(plugin: Parts, module: UserModule): PluginOutline {
     outline.handlers[path.join('/')] = { line: lineWith(String(handler)) };
   };
 
-  partsOf('export default', plugin, ['entry', 'commands', 'on', 'every']);
+  partsOf('export default', plugin, ['entry', 'commands', 'on', 'every', 'defaults']);
+  if (plugin.defaults !== undefined)
+    outline.defaults = Object.fromEntries(partsOf('defaults', plugin.defaults));
   if (plugin.entry !== undefined) note(['entry'], plugin.entry);
   for (const [name, handler] of partsOf('on', plugin.on, PLUGIN_EVENTS)) note(['on', name], handler);
   for (const [name, handler] of partsOf('every', plugin.every)) {

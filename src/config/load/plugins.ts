@@ -5,12 +5,17 @@ import { messageOf } from '../../runtime/errors.js';
 import type { UserModule } from '../../runtime/user-module.js';
 import { suggestion } from '../../text/suggestions.js';
 import type { Config, Plugin, PluginOutline } from '../config.js';
-import type { LoadContext } from './context.js';
+import { below, type LoadContext } from './context.js';
 import { PLUGINS_FOLDER, readModules } from './module-files.js';
 import { tryModule } from './probe.js';
 import { BUILT_IN_COMMANDS } from './programs.js';
 
 const SECRET_SETTING = /(?:^|[-_]|api)(?:token|secret|password|key)$/i;
+const KINDS: Record<string, string> = {
+  number: 'a number',
+  boolean: 'true or false',
+  string: 'text in quotes',
+};
 
 /** By path. An edit of the config alone need not load each plugin again. */
 const outlines = new Map<string, { revision: string; outline: PluginOutline }>();
@@ -23,12 +28,22 @@ async function outlineFor(module: UserModule, timeLimit: number): Promise<Plugin
   return outline;
 }
 
+function checkSettings(
+  settings: Plugin['settings'],
+  defaults: Plugin['settings'],
+  { report }: LoadContext,
+): void {
+  for (const [key, value] of Object.entries(settings)) {
+    const expected = KINDS[typeof defaults[key]];
+    if (!Object.hasOwn(defaults, key))
+      report([key], `unknown key, which is ignored${suggestion(key, Object.keys(defaults))}`, 'warning');
+    else if (expected && typeof value !== typeof defaults[key]) report([key], `must be ${expected}`);
+  }
+}
+
 /** `names` also has those that stand in the file with no value. */
-export async function loadPlugins(
-  names: string[],
-  config: Config,
-  { secrets, report }: LoadContext,
-): Promise<Plugin[]> {
+export async function loadPlugins(names: string[], config: Config, context: LoadContext): Promise<Plugin[]> {
+  const { secrets, report } = context;
   if (names.length === 0) return [];
   const modules = new Map(
     [PACKAGE_FOLDER, config.folder].flatMap((folder) => [
@@ -57,7 +72,8 @@ export async function loadPlugins(
         if (owner) throw new Error(`${owner} has a command "${command.name}" already; rename one of them`);
         owners.set(command.name.toLowerCase(), `the plugin ${name}`);
       }
-      plugins.push({ name, module, settings, ...outline });
+      if (outline.defaults) checkSettings(settings, outline.defaults, below(context, ['plugins', name]));
+      plugins.push({ name, module, settings: { ...outline.defaults, ...settings }, ...outline });
     } catch (error) {
       report(['plugins', name], messageOf(error));
     }
