@@ -7,7 +7,7 @@ import { runProgram } from '../runtime/program.js';
 import type { FeedContent, Line } from '../store/line.js';
 import { oneLine } from '../text/wording.js';
 import { chatLineOf } from './chat/service.js';
-import { escaped } from './chat/text.js';
+import { fitsText } from './chat/text.js';
 
 const TEXT_RULES = { limit: 16_000 };
 
@@ -49,13 +49,9 @@ export class ProgramDestination implements Destination {
   }
 
   fitsOneMessage(parts: FeedContent[]): boolean {
-    return (
-      Buffer.byteLength(
-        escaped(
-          parts.map(({ message }) => message),
-          {},
-        ),
-      ) <= TEXT_RULES.limit
+    return fitsText(
+      parts.map(({ message }) => message),
+      TEXT_RULES,
     );
   }
 

@@ -24,7 +24,7 @@ import { type ChatLine, chatLineOf, leavingRoom, type Service } from './service.
 import { slack } from './slack.js';
 import { teams } from './teams.js';
 import { telegram } from './telegram.js';
-import { escaped } from './text.js';
+import { fitsText } from './text.js';
 import { webhook } from './webhook.js';
 
 type Kind = keyof typeof services;
@@ -105,14 +105,9 @@ export class ChatService implements Destination {
   }
 
   fitsOneMessage(parts: FeedContent[]): boolean {
-    const rules = leavingRoom(this.service.text, parts);
-    return (
-      Buffer.byteLength(
-        escaped(
-          parts.map(({ message }) => message),
-          rules,
-        ),
-      ) <= rules.limit
+    return fitsText(
+      parts.map(({ message }) => message),
+      leavingRoom(this.service.text, parts),
     );
   }
 

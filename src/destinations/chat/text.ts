@@ -48,10 +48,12 @@ export function escaped(messages: Message[], rules: Escapes): string {
     .join('\n');
 }
 
+export function fitsText(messages: Message[], rules: TextRules): boolean {
+  return Buffer.byteLength(escaped(messages, rules)) <= rules.limit;
+}
+
 export function fitted({ spans }: Message, rules: TextRules): Message {
-  const fits = (parts: Span[]): boolean =>
-    Buffer.byteLength(escaped([{ spans: parts }], rules)) <= rules.limit;
-  return { spans: fit(spans, fits) ?? spans };
+  return { spans: fit(spans, (parts) => fitsText([{ spans: parts }], rules)) ?? spans };
 }
 
 /** Puts a zero-width space after each @ that could start a mention. */
