@@ -136,14 +136,18 @@ export async function commands(world) {
   await first.stop();
   new Sql(world.path('feedcrier.db'))
     .exec(
-      `${series(500_000)} INSERT INTO history SELECT NULL, 'terminal', '#news', 'Feed', 'Café ${words} ' || i, 'https://example.org/' || i, unixepoch() * 1000 FROM n;
-       ${series(500_000)} INSERT INTO outbox SELECT NULL, queue, tag, queued_at, body FROM n, outbox`,
+      `${series(500_000)} INSERT INTO history (destination, channel, feed, title, url, posted_at) SELECT 'terminal', '#news', 'Feed', 'Café ${words} ' || i, 'https://example.org/' || i, unixepoch() * 1000 FROM n;
+       ${series(500_000)} INSERT INTO outbox (queue, tag, queued_at, body) SELECT queue, tag, queued_at, body FROM n, outbox`,
     )
     .close();
 
   const bot = world.start([], { nodeArgs: WITH_PROBE });
   await bot.ask('status');
-  const page = (path) => async () => (await fetch(`http://127.0.0.1:${port}${path}`)).text();
+  const page = (path) => async () => {
+    const response = await fetch(`http://127.0.0.1:${port}${path}`);
+    if (!response.ok) throw new Error(`${path} was answered ${response.status}`);
+    await response.text();
+  };
   const command = (line) => [line, () => bot.ask(line)];
   for (const [name, act] of [
     ['search, twelve common words', () => bot.ask(`search ${words}`)],
@@ -151,7 +155,14 @@ export async function commands(world) {
     ...['search nowhere', 'last', 'status', 'status Feed', 'pause Feed', 'resume Feed', 'reload'].map(
       command,
     ),
-    ...['/', '/?q=nowhere', '/metrics', '/feeds/news.atom'].map((path) => [path, page(path)]),
+    ...[
+      '/',
+      '/?q=nowhere',
+      '/channel?name=%23news',
+      '/feed?channel=%23news&name=Feed',
+      '/metrics',
+      '/feeds/news.atom',
+    ].map((path) => [path, page(path)]),
     command('drop Feed'),
   ]) {
     await probe(bot);
