@@ -11,15 +11,8 @@ const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ??
 
 async function run(notice, program, args) {
   console.error(notice);
-  const start = Date.now();
-  // npm says nothing while it compiles.
-  const ticker = setInterval(
-    () => console.error(`  Still working, after ${Math.round((Date.now() - start) / 1000)} s.`),
-    10_000,
-  );
   // Standard output is kept for the bot's own results.
   const [status] = await once(spawn(program, args, { stdio: ['ignore', 2, 2] }), 'close');
-  clearInterval(ticker);
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -49,11 +42,18 @@ if (!modified('node_modules/typescript') || (ifStale && isOutdated)) {
   delete process.env.npm_config_allow_scripts;
   const here = ['--global=false', '--dry-run=false', '--prefix', process.cwd()];
   const args = [...npm.slice(1), 'ci', '--include=dev', '--no-audit', '--no-fund', ...here];
+  const start = Date.now();
+  // npm says nothing while it compiles.
+  const ticker = setInterval(
+    () => console.error(`  Still working, after ${Math.round((Date.now() - start) / 1000)} s.`),
+    10_000,
+  );
   await run(
     'Installing dependencies. Where SQLite must be compiled, this takes a few minutes.',
     npm[0],
     args,
   );
+  clearInterval(ticker);
 }
 if (ifStale && isBuilt()) process.exit(0);
 
