@@ -2,6 +2,8 @@ import { HIDDEN, Mask } from '../text/mask.js';
 
 /** Nobody writes this by chance, so it can be hidden in any feed's posts and cost no ordinary word. */
 const DISTINCTIVE = /^(?=.*\d)(?=.*[a-z]).{8}|.{12}/i;
+/** A variable that is not set stays as it was written, and the message about it must name it. */
+const UNFILLED = /^\$\{\w+\}$/;
 
 /** The parts of a URL that look like a token. A server that is sent a secret URL may quote just these. */
 export function tokensIn(url: string): string[] {
@@ -16,7 +18,7 @@ export class Secrets {
   private readonly wordlike = new Set<string>();
 
   add(secret: string | undefined): void {
-    if (!secret) return;
+    if (!secret || UNFILLED.test(secret)) return;
     this.addPrivate(secret);
     if (DISTINCTIVE.test(secret)) this.distinctive.add(secret);
     else this.wordlike.add(secret);
@@ -25,7 +27,7 @@ export class Secrets {
 
   /** For a value that is kept out of the config, but that posts need: a host, or a user's name. */
   addPrivate(value: string): void {
-    for (const text of [value, ...tokensIn(value)]) this.all.add(text);
+    for (const text of [value, ...tokensIn(value)]) if (!UNFILLED.test(text)) this.all.add(text);
   }
 
   hide(text: string): string {

@@ -1,6 +1,6 @@
 import { configJsonSchema, type SchemaNode } from '../schema/global-schema.js';
 import type { LoadContext } from './context.js';
-import { SECRETS_FILE } from './environment.js';
+import { type Environment, SECRETS_FILE } from './environment.js';
 import type { Path } from './problems.js';
 import { noteVariable, SECRET_NAME, secretsInUrl } from './secret-values.js';
 import { describeUnknownKey } from './unknown-keys.js';
@@ -42,12 +42,21 @@ function visit(value: Value, schema: SchemaNode, path: Path, context: Walk): Val
   return visited;
 }
 
+/** As a shell takes it. Taken for text, it would make a secret that anybody can guess. */
+function lacksBraces(text: string, environment: Environment): boolean {
+  return Array.from(text.matchAll(/\$([A-Z][A-Z\d_]{2,})\b/g)).some(
+    ([reference, name = '']) => reference === text || name in environment,
+  );
+}
+
 function fillIn(
   text: string,
   schema: SchemaNode,
   path: Path,
   { environment, secrets, report }: LoadContext,
 ): string {
+  if (lacksBraces(text, environment))
+    report(path, 'a $ with no braces is taken as plain text; write a variable as ${NAME}', 'warning');
   const filled = text.replace(/\$\{(\w+)\}/g, (reference, name: string, offset: number) => {
     const value = environment[name];
     if (!value)
