@@ -145,7 +145,10 @@ function buildFeeds(
   const layers = channelLayers(file, root, places);
   const top: Layer = { path: ['defaults'], values: mappingOf(root.defaults) };
   if (written !== undefined && !isMapping(written))
-    context.report(['feeds'], 'must be a map of channels, each a map of feeds');
+    context.report(
+      ['feeds'],
+      "must be a map of channels, each a map of feeds, as feeds: {'#news': {Blog: {url: …}}}",
+    );
 
   const sections = file
     .keysOf(written)

@@ -1,4 +1,5 @@
 import { nearestWord } from '../../text/suggestions.js';
+import { alternatives } from '../../text/wording.js';
 import { configJsonSchema, type SchemaNode } from '../schema/global-schema.js';
 import type { Path } from './problems.js';
 import type { Mapping } from './yaml.js';
@@ -43,8 +44,8 @@ function homeOf(key: string, nodes: SchemaNode[]): string | undefined {
   if (!isInFeed && isFeedKey(key) && (keysOf(here).includes('defaults') || keysOf(here).includes('host')))
     return 'is a setting of a feed, so put it under "defaults" or under one feed';
   const children = Object.entries(here?.properties ?? {}).filter(([, child]) => keysOf(child).includes(key));
-  const [only] = children;
-  if (only && children.length === 1 && !keysOf(nodes[0]).includes(key)) return `belongs under "${only[0]}"`;
+  if (children.length > 0 && !keysOf(nodes[0]).includes(key))
+    return `belongs under ${alternatives(children.map(([name]) => `"${name}"`))}`;
   if (nodes.length > 2 && keysOf(nodes.at(-2)).includes(key)) return 'belongs one level further out';
   if (keysOf(nodes[0]).includes(key)) return 'belongs at the top level of the file, with no indentation';
   return undefined;
@@ -65,8 +66,11 @@ function cureFor(key: string, nodes: SchemaNode[]): string | undefined {
   return itsHome ? `did you mean "${elsewhere}"? That ${itsHome}` : undefined;
 }
 
-/** What it costs that a filter is not read. */
+/** What it costs that the key is not read, where that would come as a surprise. */
 function consequenceOf(key: string, map: Mapping, path: Path, here: SchemaNode | undefined): string {
+  if (key === 'shorten') return ', so it keeps no link from the shortener';
+  if (path.length === 0 && !map.host && meantBy(key, keysOf(here)) === 'host')
+    return ', so posts go to the terminal';
   const filter = FILTERS.find((name) => name === path.at(-1));
   if (!filter) {
     const isFilter = CURES[key] === FILTER || FILTERS.includes(meantBy(key, keysOf(here)) ?? '');

@@ -1,5 +1,6 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
 import type { Path } from './problems.js';
+import { explainSyntax } from './yaml-syntax.js';
 
 /** Every scalar stays the text that was typed, so `007` and `no` lose nothing. The schema gives them meaning. */
 export type Value = string | Value[] | Mapping;
@@ -47,12 +48,8 @@ export class YamlFile {
     // One slip makes the parser stumble over what follows, so the first error on a line is the one that counts.
     const tabs = document.errors.length > 0 ? Array.from(text.matchAll(/^ *\t[ \t]*[^\s#]/gm)) : [];
     for (const tab of tabs) this.fail(tab.index, 'this line is indented with a tab; YAML needs spaces');
-    for (const error of tabs.length > 0 ? [] : document.errors) {
-      this.fail(
-        error.pos[0],
-        `${error.message}. Check the indentation, and put text with : # { [ or \\ in 'quotes'`,
-      );
-    }
+    for (const error of tabs.length > 0 ? [] : document.errors)
+      this.fail(error.pos[0], explainSyntax(error, text));
     if (document.errors.length === 0) this.root = this.convert(document.contents);
   }
 

@@ -4,14 +4,17 @@ import { problemsIn, test } from '../../support/test.js';
 const feed = (settings) => `feeds: {'#a': {A: {url: ./a, ${settings}}}}`;
 
 test.for([
-  ['shorten: false', 'it is a setting of a feed, so put it under "defaults" or under one feed'],
+  [
+    'shorten: false',
+    'keeps no link from the shortener; it is a setting of a feed, so put it under "defaults" or under one feed',
+  ],
   ["digest: '09:00'", 'put it under "defaults" or under one feed'],
   ["channels: {'#a': {idle: 0}}", 'put it under "defaults" or under one feed'],
   [
     'interval: 5m',
     'did you mean "period"? That is a setting of a feed, so put it under "defaults" or under one feed',
   ],
-  ['server: irc.example.org', 'ignored; did you mean "host"?'],
+  ['server: irc.example.org', 'ignored, so posts go to the terminal; did you mean "host"?'],
   ['ssl: true', '"ssl_port" chooses its port'],
   ["channel: '#a'", '"channels" joins others'],
   ['listen: 8080', 'it belongs under "http"'],
@@ -22,6 +25,7 @@ test.for([
   [feed('peroid: 5m'), 'ignored; did you mean "period"?'],
   [feed('plain: true'), 'ignored; docs/settings.md lists the keys'],
   [feed('template: x'), 'it belongs under "message"'],
+  [feed('category: x'), 'it belongs under "css", "blacklist" or "whitelist"'],
   [feed('message: {burst: 3}'), 'it belongs one level further out'],
   [feed('filter: [a]'), 'so the filter lets everything through; did you mean "whitelist" or "blacklist"?'],
   [feed('blaklist: [a]'), 'so the filter lets everything through; did you mean "blacklist"?'],

@@ -1,0 +1,15 @@
+import type { YAMLError } from 'yaml';
+
+/** The library speaks of YAML's grammar. For the commonest slips, this says what to change. */
+export function explainSyntax({ code, message, pos: [offset] }: YAMLError, text: string): string {
+  if (text.startsWith('${', offset - 1)) return "inside { } or [ ], a variable needs quotes, as '${NAME}'";
+  if (code === 'BLOCK_AS_IMPLICIT_KEY') {
+    const [value = ''] = text.slice(offset).split('\n', 1);
+    return /:(?: |$)/.test(value)
+      ? "this value has a colon in it; put it in 'quotes', or put each setting on a line of its own"
+      : 'the setting after this one is indented too far; start both in the same column';
+  }
+  if (code === 'BAD_INDENT' && message.includes('same column'))
+    return 'this line starts in another column than the settings beside it; indent them alike';
+  return `${message}. Check the indentation, and put text with : # { [ or \\ in 'quotes'`;
+}
