@@ -2,6 +2,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node
 import { dirname, join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { parseConfig } from '../config/load/load.js';
+import { DEFAULT_TLS_PORT } from '../config/load/networks.js';
 import { PACKAGE_FOLDER } from '../runtime/about.js';
 import { messageOf, UserError } from '../runtime/errors.js';
 import { type Invocation, print } from './invocation.js';
@@ -26,7 +27,7 @@ function forNetwork(starter: string, { host, port, nick, channel, admin }: InitO
   const paragraphs = starter.replaceAll('\r', '').split('\n\n');
   const connection = [
     `host: ${quoted(host)}`,
-    ...(port ? [`port: ${quoted(port)}`] : []),
+    ...(port ? [`${Number(port) === DEFAULT_TLS_PORT ? 'ssl_port' : 'port'}: ${quoted(port)}`] : []),
     `nick: ${quoted(nick)}`,
     admin ? `admin: ${quoted(admin)}` : '#admin: account:YourAccount # who may command the bot',
     '# If the nick is registered, put IRC_PASSWORD=... in a file secrets.env beside this one.',

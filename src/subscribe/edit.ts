@@ -66,8 +66,10 @@ export class FeedNames {
   }
 }
 
+/** Samples that are left out still have their names in the file. */
 export function namesIn(config: Config, channel: string): string[] {
-  return feedsIn(config, channel).map(({ name }) => name);
+  const samples = config.samples.filter(({ section }) => lowerAscii(section) === lowerAscii(channel));
+  return [...feedsIn(config, channel), ...samples].map(({ name }) => name);
 }
 
 function mapAt(values: PlainValues, ...path: string[]): PlainValues {

@@ -26,6 +26,21 @@ describe.concurrent('the first run', () => {
     },
   );
 
+  test('add takes no name that a left-out sample has', async ({ world }) => {
+    const site = await world.site({ '/': stories([1]).replace('Example', 'Gazette') });
+    await world.run(['init']);
+    world.write(
+      'config.yaml',
+      world.read('config.yaml').replace('#host: irc.libera.chat', 'host: 127.0.0.1'),
+    );
+    expect((await world.run(['add', site.url, '--channel', '#news'])).out).toContain('Added Gazette 2 to');
+  });
+
+  test('init takes the usual port of TLS for TLS', async ({ world }) => {
+    await world.run(['init', '--host', '127.0.0.1', '--port', '6697', '--nick', 'Bot', '--channel', '#a']);
+    expect(world.read('config.yaml')).toMatch(/^ssl_port: 6697$/m);
+  });
+
   test('init for a network writes a config that is ready for add', async ({ world }) => {
     const site = await world.site({ '/': stories([1]) });
     await world.run(['init', '--host', 'irc.example.org:7000', '--nick', '[bot]', '--channel', 'harbour']);

@@ -2,7 +2,7 @@ import { lowerAscii, MAIN_NETWORK, type Network, type Place } from '../config.js
 import type { GlobalSettings, NetworkSettings } from '../schema/global-schema.js';
 import { type LoadContext, readTlsFiles } from './context.js';
 
-const DEFAULT_TLS_PORT = 6697;
+export const DEFAULT_TLS_PORT = 6697;
 
 /** Libera.Chat, among others, asks that a bot says what it is and who runs it. */
 function defaultRealname(admins: string[]): string {
