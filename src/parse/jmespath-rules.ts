@@ -41,6 +41,19 @@ export function compileJmespath(source: string): string {
   return orderAsPython(expression);
 }
 
+/** A name in double quotes, where text is what one would compare with. */
+export function fieldMeantAsText(source: string): string | undefined {
+  return Array.from(source.matchAll(QUOTED)).find(
+    ({ 0: quoted, index }) =>
+      quoted.startsWith('"') && /(?:[=!]=|(?:contains|_with)\([^(),]*,)\s*$/.test(source.slice(0, index)),
+  )?.[0];
+}
+
+/** The names that an expression starts its paths with. */
+export function fieldsIn(source: string): string[] {
+  return source.replace(QUOTED, '""').match(/(?<![\w.])[a-z_]\w*\b(?!\s*\()/gi) ?? [];
+}
+
 const MARKS = new RegExp(`${QUOTED.source}|[<>!=]=|\\bsort\\s*\\(|[<>()[\\]{},]|&&|\\|\\|?|$`, 'gs');
 /** The average of nothing is NaN, which is neither less nor more than anything. */
 const NULL_AS_NAN = '.not_null(@, avg(`[]`))';

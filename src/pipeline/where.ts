@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { messageOf } from '../runtime/errors.js';
+import { suggestion } from '../text/suggestions.js';
 import { excerpt } from '../text/wording.js';
 import { Dropped, type Step } from './draft.js';
 import { plainText } from './tidy.js';
@@ -20,9 +21,12 @@ export const where: Step = (draft, { recipe: { where: condition }, warn }) => {
   const title = plainText(draft.title, draft.plainTitle);
   const fields = { ...record, title, url, summary: plainText(draft.summary, false), categories };
   try {
-    return isTrue(jmespath().search(fields, condition.expression))
-      ? draft
-      : new Dropped(`where: ${excerpt(condition.source)}`);
+    if (isTrue(jmespath().search(fields, condition.expression))) return draft;
+    for (const name of condition.fields) {
+      const cure = name in fields ? '' : suggestion(name, Object.keys(fields));
+      if (cure) warn(`where drops an entry that has no field "${name}"${cure}`);
+    }
+    return new Dropped(`where: ${excerpt(condition.source)}`);
   } catch (error) {
     warn(`where does not fit an entry, which is dropped: ${messageOf(error)}`);
     return new Dropped(`where: ${messageOf(error)}`);

@@ -8,6 +8,16 @@ const POSTS = [
   { title: 'Ferries', summary: 'Written in <i>C++</i>', author: 'eve' },
 ].map((post, index) => ({ ...post, link: `${SITE}/${index}` }));
 
+test('a misspelt field in `where` is named in the log', async ({ world }) => {
+  const url = world.write('posts', JSON.stringify(POSTS));
+  const where = "scroe > `100` && contains(title, 'titel')";
+  world.config({ feeds: { '#a': { Posts: { url, jmespath: '@', where } } } });
+  const { log } = await world.once();
+  expect(log.match(/where drops.*/g)).toEqual([
+    'where drops an entry that has no field "scroe"; did you mean "score"?',
+  ]);
+});
+
 test('each filter keeps what it should, and preview --explain names it', async ({ world }) => {
   const filters = {
     words: { whitelist: ['rust', 'c++'] },

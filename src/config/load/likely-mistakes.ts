@@ -1,11 +1,15 @@
+import { fieldMeantAsText } from '../../parse/jmespath-rules.js';
 import { fieldNames, type Template } from '../../python/format.js';
 import { nearestWord } from '../../text/suggestions.js';
+import { excerpt } from '../../text/wording.js';
 import type { FeedSettings } from '../schema/feed-schema.js';
 import { strayTagIn } from '../schema/line-template.js';
+import type { WordList } from '../schema/values.js';
 import type { Path, Report } from './problems.js';
 import type { Mapping } from './yaml.js';
 
 const FEWEST_SUSPECT_HOURS = 15;
+const FEWEST_SUSPECT_SECONDS = 300;
 const WHOLE_DAYS = [24, 48, 72, 96, 168];
 const ENTRY_FIELDS = ['title', 'url', 'link', 'summary', 'categories', 'feed', 'channel', 'long_url'];
 const FEED_FIELDS = ['id', 'author', 'published', 'updated', 'enclosure', 'content'];
@@ -16,6 +20,10 @@ const RENAMED = new Map([
   ['pubdate', 'published'],
   ['guid', 'id'],
 ]);
+const LINE_WITH_PATTERN = /^(?:\^|\(\?|.*(?:\\[bdsw]|\.[*+]|\w{3}[*|])).*/m;
+
+/** Thousands of feeds may share one long list. */
+const patternsAmongWords = new WeakMap<WordList, string | undefined>();
 
 /** A record may have any field, so only a name that is nearly one of ours is suspect. */
 function meantField(name: string, settings: FeedSettings, raw: Mapping): string | undefined {
@@ -57,20 +65,55 @@ function checkTemplates(settings: FeedSettings, raw: Mapping, report: Report): v
   }
 }
 
+function checkWords(settings: FeedSettings, report: Report): void {
+  for (const filter of ['blacklist', 'whitelist'] as const) {
+    const words = settings[filter]?.words;
+    if (!words) continue;
+    if (!patternsAmongWords.has(words))
+      patternsAmongWords.set(words, LINE_WITH_PATTERN.exec(words.lines)?.[0]);
+    const pattern = patternsAmongWords.get(words);
+    if (pattern)
+      report(
+        [filter],
+        `"${excerpt(pattern, 40)}" is taken as a plain word; a pattern goes under a field, as in ${filter}: {title: PATTERN}`,
+        'warning',
+      );
+  }
+}
+
+function checkConditions({ where, jmespath, jmes }: FeedSettings, report: Report): void {
+  const expressions = { where: where?.source, jmespath: jmespath?.select, jmes: jmes?.select };
+  for (const [key, expression = ''] of Object.entries(expressions)) {
+    const quoted = fieldMeantAsText(expression);
+    if (quoted)
+      report(
+        [key],
+        `in JMESPath, ${quoted} names a field; text needs single quotes, as '${quoted.slice(1, -1)}'`,
+        'warning',
+      );
+  }
+}
+
+function checkPeriod(hours: number, report: Report): void {
+  if (!(hours >= FEWEST_SUSPECT_HOURS) || WHOLE_DAYS.includes(hours)) return;
+  const meant = hours >= FEWEST_SUSPECT_SECONDS ? `${hours}s for seconds, ${hours}m` : `${hours}m`;
+  report(
+    ['period'],
+    `a bare number means hours. Write ${meant} for minutes, or ${hours}h if hours are right`,
+    'note',
+  );
+}
+
 /** Warns of settings that are valid, but most likely do not do what their writer meant. */
 export function noteLikelyMistakes(settings: FeedSettings, raw: Mapping, report: Report): void {
   checkTemplates(settings, raw, report);
+  checkWords(settings, report);
+  checkConditions(settings, report);
+  checkPeriod(Number(raw.period), report);
   if (settings.charset && settings.pandas)
     report(
       ['charset'],
       `does not reach pandas, which gets the bytes as they are; give its expression encoding='${settings.charset}'`,
       'warning',
-    );
-  const hours = Number(raw.period);
-  if (hours >= FEWEST_SUSPECT_HOURS && !WHOLE_DAYS.includes(hours))
-    report(
-      ['period'],
-      `a bare number means hours. Write ${hours}m for minutes, or ${hours}h if hours are right`,
-      'note',
     );
 }

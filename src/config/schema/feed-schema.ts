@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { checkSelector, compilePick } from '../../parse/css-rules.js';
 import { compileHext } from '../../parse/hext/rules.js';
-import { compileJmespath } from '../../parse/jmespath-rules.js';
+import { compileJmespath, fieldsIn } from '../../parse/jmespath-rules.js';
 import type { Crawl } from '../../parse/types.js';
 import { assertReadable } from '../../python/regex.js';
 import { compileSubstitution } from '../../python/substitute.js';
@@ -202,7 +202,9 @@ export const steps = {
   order: is
     .oneOf('reverse', 'oldest')
     .optional()
-    .describe('Posts the entries last to first, or by date with the oldest first.'),
+    .describe(
+      '`reverse` posts a document from last to first. `oldest` does too, but sorts dated entries by date.',
+    ),
   timezone: times.timezone
     .optional()
     .describe(
@@ -222,7 +224,11 @@ export const steps = {
     .optional()
     .describe('An entry needs a match in at least one of the fields. A bare list means `words`.'),
   where: is
-    .scalar('a JMESPath condition', (source) => ({ source, expression: compileJmespath(source) }))
+    .scalar('a JMESPath condition', (source) => ({
+      source,
+      expression: compileJmespath(source),
+      fields: fieldsIn(source),
+    }))
     .optional()
     .describe('A JMESPath condition that an entry must meet.'),
   https: is.flag.prefault(false).describe('True turns `http://` links into `https://`.'),
@@ -315,7 +321,7 @@ const posting = {
   burst: is.quantity
     .optional()
     .describe(
-      'Of more entries that are ready at once, this many are posted, and one line stands for the rest.',
+      'The most entries to post at once. If more are ready, one line such as `and 75 more` replaces the rest.',
     ),
   digest: times.timetable
     .optional()
