@@ -50,7 +50,9 @@ export class Reloader {
     try {
       watcher.markRead();
       const { config, problems } = await loadConfig(before.path, secrets);
-      const warnings = problems.filter(({ severity }) => severity === 'warning').map(({ text }) => text);
+      const warnings = ['warning', 'note'].flatMap((kind) =>
+        problems.filter(({ severity }) => severity === kind).map(({ text }) => text),
+      );
       const fresh = warnings.filter((text) => !this.knownWarnings.includes(withoutLine(text)));
       // One mistyped key would take the bot off IRC, where nobody would hear of it.
       if (before.main === MAIN_NETWORK && config.main === TERMINAL) {

@@ -67,6 +67,16 @@ describe.runIf(hasIrcServers()).concurrent('operating the bot', () => {
     await alice.hears('#alerts', /^Reloaded config.yaml: new connection to IRC$/);
   });
 
+  test('the line about a reload has a new note, once', async ({ world }) => {
+    const feeds = (period) => ({ '#news': { News: { url: world.write('news', stories([1])), period } } });
+    world.config({ feeds: feeds('1h') });
+    const bot = world.start();
+    await bot.printed(/Story 1/);
+    world.config({ feeds: feeds(30) });
+    await bot.printed(/Reloaded.*changed News.*a bare number means hours/);
+    await bot.ask('reload', /Reloaded config.yaml: nothing changed$/);
+  });
+
   test('each permission level is enforced', async ({ world }) => {
     const lab = await startInspircd(world);
     const [alice, oscar, eve] = await Promise.all(
