@@ -48,7 +48,7 @@ function wrongProof(listeners: Listener[], headers: IncomingHttpHeaders): HttpRe
   const cure = isMistaken
     ? `This sender needs hook.from: ${forge}`
     : `Send ${listeners.map(expectedProof)[0]}`;
-  return textReply(401, `The proof is missing or wrong. ${cure}`);
+  return textReply(401, `The secret or its signature is missing or wrong. ${cure}`);
 }
 
 /** The clients of Slack and Discord take any other answer than that service's for a failure. */

@@ -41,7 +41,7 @@ const STANDARD_SIGNATURE = 'webhook-signature';
 const general: Sender = {
   signatures: ['x-signature', 'x-grafana-alerting-signature', 'sentry-hook-signature'],
   token: tokenIn,
-  expected: 'X-Signature: sha256=HEX, a bearer token',
+  expected: 'Authorization: Bearer SECRET, X-Signature: sha256=HEX',
 };
 const gitea: Sender = {
   signatures: ['x-gitea-signature', 'x-forgejo-signature', 'x-gogs-signature'],
@@ -69,7 +69,7 @@ function signatureHeaders({ from, signature }: Hook): string[] {
 }
 
 export function expectedProof({ from, signature }: Hook): string {
-  return `${signature ?? SENDERS[from].expected}, or ?token= in the URL`;
+  return `${signature ?? SENDERS[from].expected}, or ?token=SECRET in the URL`;
 }
 
 export function hasSignature(hook: Hook, headers: IncomingHttpHeaders): boolean {

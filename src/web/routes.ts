@@ -75,7 +75,7 @@ export async function route(
   const url = new URL(address);
   if (url.pathname.startsWith('/hooks/')) return hooks.receive(url, request);
   if (request.method !== 'GET' && request.method !== 'HEAD')
-    return textReply(405, 'The pages are read-only', { allow: 'GET, HEAD' });
+    return textReply(405, 'The pages are read-only. A webhook goes to /hooks/PATH', { allow: 'GET, HEAD' });
   if (url.pathname === '/healthz') return health(bot);
   if (url.pathname.startsWith('/more/'))
     return foldPage(bot, url.pathname.slice('/more/'.length), url.searchParams);

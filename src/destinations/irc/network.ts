@@ -70,6 +70,8 @@ export class IrcNetwork implements Destination {
   }
 
   start(): void {
+    const { name, login } = this.network;
+    this.parts.log.info(`${name}: connecting ${login.secure ? 'with' : 'without'} TLS`);
     void this.connect();
   }
 

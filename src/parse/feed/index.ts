@@ -41,7 +41,7 @@ function whyNoFeed(text: string, hasRoot: boolean, url: string | undefined): str
     const cure =
       feeds.length > 0
         ? `it advertises ${feeds.join(' and ')}`
-        : 'it advertises none, but css can read a page';
+        : 'it advertises none, but `feedcrier add URL` can write css rules that read the page';
     return `this is an HTML page, not a feed; ${cure}`;
   }
   if (hasRoot) return 'the feed is cut off before the end of its first entry';
