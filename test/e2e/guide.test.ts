@@ -34,12 +34,14 @@ function serveExampleOrg(world) {
   });
 }
 
-/** In the guide, … stands for any text. */
-const patternOf = (line) =>
-  new RegExp(`^${line.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.*')}$`, 'm');
+/** These lines in this order. In the guide, … stands for any text. */
+function patternOf(...lines) {
+  const sources = lines.map((line) => line.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.*'));
+  return new RegExp(sources.map((source) => `^${source}$`).join('[^]*'), 'm');
+}
 
 function runInShell(world, command, cwd) {
-  const env = { PATH: `${world.path('bin')}:${process.env.PATH}` };
+  const env = { HOME: world.folder, PATH: `${world.path('bin')}:${process.env.PATH}` };
   const child = spawn('sh', ['-c', command], { cwd, env });
   const run = { output: '', ended: once(child, 'close') };
   for (const stream of [child.stdout, child.stderr])
@@ -81,12 +83,11 @@ test.runIf(hasIrcServers())(
         const staysOn = command === 'feedcrier';
         const run = runInShell(world, staysOn ? 'exec feedcrier' : command, folder);
         if (!staysOn) expect([command, (await run.ended)[0]]).toEqual([command, 0]);
-        for (const line of shown)
-          await until(
-            () => patternOf(line).test(run.output),
-            () => `${line} in:\n${run.output}`,
-          );
-        folder = resolve(folder, /cd (\S+)$/.exec(command)?.[1] ?? '.');
+        await until(
+          () => patternOf(...shown).test(run.output),
+          () => `${shown.join('\n')}\nin:\n${run.output}`,
+        );
+        folder = resolve(folder, /cd ~\/(\S+)$/.exec(command)?.[1] ?? '.');
       }
     }
     const lines = Array.from(guide.matchAll(/^<FeedBot> (.*)/gm), ([, line]) => line);
