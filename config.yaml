@@ -18,7 +18,7 @@ nick: MyFeedBot
 
 # Any feed setting may stand here, for all feeds.
 defaults:
-  burst: 5 # of more entries at once, five are posted, and one line stands for the rest
+  burst: 5 # post at most five entries at once; a line such as "and 75 more" replaces the rest
   max_wait: 1h # posts wait for 15 minutes of quiet in a channel, but no longer than this
   order: oldest # new entries are posted in the order in which they were published
   #shorten: false # without this line, links are sent to the shortener da.gd

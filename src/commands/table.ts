@@ -23,7 +23,7 @@ const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<C
   more: {
     usage: '[FEED]',
     permission: 'anyone',
-    help: 'sends you the next entries that a line stood for',
+    help: 'sends you the next entries behind an "and 75 more" line',
     answersPrivately: true,
     handler: more,
   },
