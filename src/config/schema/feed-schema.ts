@@ -105,7 +105,7 @@ const sources = {
     .optional()
     .describe('Instead of `url`: a webhook to wait for.'),
   period: is
-    .scalar('hours, or a duration such as 30m', readPeriod, { type: ['number', 'string'] })
+    .phrase('hours, or a duration such as 30m', readPeriod, { type: ['number', 'string'] })
     .optional()
     .describe(
       'Time between reads: hours (at least 0.2) or a duration. Unset: an hour, or what the feed asks for.',

@@ -61,7 +61,7 @@ function timetableOf(moments: (string | number)[]): Timetable {
 }
 
 export const timetable: is.Setting<Timetable> = is
-  .oneOrMany(is.scalar("a time such as '09:00' or 'mon 09:00', a duration, or a cron expression", readMoment))
+  .oneOrMany(is.phrase("a time such as '09:00' or 'mon 09:00', a duration, or a cron expression", readMoment))
   .transform((moments, context) => is.attempt(context, () => timetableOf(moments)))
   .meta({ type: ['string', 'array'] });
 
@@ -77,7 +77,7 @@ function readWindow(text: string): TimeWindow | undefined {
 }
 
 export const windows: is.Setting<TimeWindow[]> = is.oneOrMany(
-  is.scalar("a span such as '08:00-22:00' or 'mon-fri 09:00-18:00', or always", readWindow),
+  is.phrase("a span such as '08:00-22:00' or 'mon-fri 09:00-18:00', or always", readWindow),
 );
 
 export const timezone: is.Setting<string> = is.scalar('a time zone such as Europe/Berlin or UTC', (zone) => {

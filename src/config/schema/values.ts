@@ -41,6 +41,15 @@ export function scalar<T>(
     .meta({ type: 'string', ...shape });
 }
 
+/** A value in several words, such as `5 minutes`. Pasted text may part them with no-break spaces. */
+export function phrase<T>(
+  expected: string,
+  convert: (text: string) => T | undefined,
+  shape: Shape = {},
+): Setting<T> {
+  return scalar(expected, (value) => convert(collapseSpaces(value)), shape);
+}
+
 export function matching(expected: string, form: RegExp, shape: Shape = {}): Setting<string> {
   return scalar(expected, (value) => (form.test(value) ? value : undefined), shape);
 }
@@ -102,7 +111,7 @@ export const secretUrl = scalar('an http:// or https:// URL', readWebUrl, { env:
 export const webUrl = scalar('an http:// or https:// URL', readWebUrl, { env: true });
 export const flag = scalar('true or false', readFlag, { type: 'boolean' });
 export const quantity = scalar('a whole number above 0', (value) => readWhole(value, 1), { type: 'integer' });
-export const size = scalar('a size such as 500KB or 32MB', readSize, TEXT_OR_NUMBER);
+export const size = phrase('a size such as 500KB or 32MB', readSize, TEXT_OR_NUMBER);
 export const colour = scalar(`one of ${alternatives(COLOURS)}`, readColour, {
   ...TEXT_OR_NUMBER,
   examples: [...COLOURS],
@@ -110,8 +119,8 @@ export const colour = scalar(`one of ${alternatives(COLOURS)}`, readColour, {
 export const template = scalar('a format string', compileTemplate);
 
 const A_DURATION = 'a duration such as 30s, 15m, 2h or 7d';
-export const timeSpan = scalar(A_DURATION, readDuration, TEXT_OR_NUMBER);
-export const positiveTimeSpan = scalar(A_DURATION, (value) => readDuration(value) || undefined);
+export const timeSpan = phrase(A_DURATION, readDuration, TEXT_OR_NUMBER);
+export const positiveTimeSpan = phrase(A_DURATION, (value) => readDuration(value) || undefined);
 
 export interface RequestBody {
   text: string;

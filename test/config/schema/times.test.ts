@@ -40,6 +40,18 @@ test.for([
   expect(nextDue(feed, Date.UTC(2030, 0, 1), { failures: 0, chance: 0.5 })).toBe(Date.parse(`${time}Z`));
 });
 
+test.for(['period: 5 minutes', 'idle: 1 hour 30 min', 'digest: mon 09:00', 'hours: mon-fri 09:00 - 18:00'])(
+  '%j means the same with no-break or doubled spaces',
+  async (line) => {
+    const [key, value] = line.split(': ');
+    const read = async (space) => (await feedWith(`${key}: ${value.replaceAll(' ', space)}`)).settings[key];
+    const plain = await read(' ');
+    expect(plain).toBeDefined();
+    expect(await read('\u00a0')).toEqual(plain);
+    expect(await read('  ')).toEqual(plain);
+  },
+);
+
 test('timezone shows in the dates of a template', async () => {
   const read = await readerFor({
     timezone: 'America/New_York',
