@@ -102,7 +102,7 @@ test.runIf(hasIrcServers())(
 test('their settings are checked', async ({ world }) => {
   world.config('plugins:\n  subscribe:\n    limit: five\n    perhour: 3\n');
   expect((await world.run(['check'])).log.split('\n')).toEqual([
-    'config.yaml:3: plugins.subscribe.limit: must be a number',
+    'config.yaml:3: plugins.subscribe.limit: must be a number, without quotes',
     'config.yaml:4: warning: plugins.subscribe.perhour: unknown key, which is ignored; did you mean "per_hour"?',
     '',
   ]);

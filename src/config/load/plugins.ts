@@ -12,8 +12,8 @@ import { BUILT_IN_COMMANDS } from './programs.js';
 
 const SECRET_SETTING = /(?:^|[-_]|api)(?:token|secret|password|key)$/i;
 const KINDS: Record<string, string> = {
-  number: 'a number',
-  boolean: 'true or false',
+  number: 'a number, without quotes',
+  boolean: 'true or false, without quotes',
   string: 'text in quotes',
 };
 
