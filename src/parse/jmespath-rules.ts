@@ -12,6 +12,11 @@ const FUNCTIONS = new Set(
   ).split(' '),
 );
 
+/** So that a search of the expression finds nothing inside quotes. */
+function withoutQuotedText(expression: string): string {
+  return expression.replace(QUOTED, '""');
+}
+
 function asJson(literal: string): string | undefined {
   try {
     return JSON.stringify(parseExactly(literal));
@@ -31,11 +36,11 @@ export function compileJmespath(source: string): string {
   try {
     (jmespath as unknown as { compile(expression: string): unknown }).compile(expression);
   } catch (error) {
-    const number = BARE_NUMBER.exec(expression.replace(QUOTED, '""'))?.[0];
+    const number = BARE_NUMBER.exec(withoutQuotedText(expression))?.[0];
     if (number) throw new Error(`in JMESPath, a number needs backticks; write \`${number}\``);
     throw new Error(`not a JMESPath expression: ${messageOf(error)}`);
   }
-  for (const [, name = ''] of expression.replace(QUOTED, '""').matchAll(/(\w+)\s*\(/g)) {
+  for (const [, name = ''] of withoutQuotedText(expression).matchAll(/(\w+)\s*\(/g)) {
     if (!FUNCTIONS.has(name)) throw new Error(`JMESPath has no function ${name}()`);
   }
   return orderAsPython(expression);
@@ -51,7 +56,7 @@ export function fieldMeantAsText(source: string): string | undefined {
 
 /** The names that an expression starts its paths with. */
 export function fieldsIn(source: string): string[] {
-  return source.replace(QUOTED, '""').match(/(?<![\w.])[a-z_]\w*\b(?!\s*\()/gi) ?? [];
+  return withoutQuotedText(source).match(/(?<![\w.])[a-z_]\w*\b(?!\s*\()/gi) ?? [];
 }
 
 const MARKS = new RegExp(`${QUOTED.source}|[<>!=]=|\\bsort\\s*\\(|[<>()[\\]{},]|&&|\\|\\|?|$`, 'gs');
