@@ -25,9 +25,10 @@ function forNetwork(starter: string, { host, port, nick, channel, admin }: InitO
   if (!host || !nick || !channel)
     throw new UserError("For a network, init needs all of --host, --nick and --channel '#name'", 2);
   const paragraphs = starter.replaceAll('\r', '').split('\n\n');
+  const portKey = Number(port) === DEFAULT_TLS_PORT ? 'ssl_port' : 'port';
   const connection = [
     `host: ${quoted(host)}`,
-    ...(port ? [`${Number(port) === DEFAULT_TLS_PORT ? 'ssl_port' : 'port'}: ${quoted(port)}`] : []),
+    ...(port ? [`${portKey}: ${quoted(port)}`] : []),
     `nick: ${quoted(nick)}`,
     admin ? `admin: ${quoted(admin)}` : '#admin: account:YourAccount # who may command the bot',
     '# If the nick is registered, put IRC_PASSWORD=... in a file secrets.env beside this one.',

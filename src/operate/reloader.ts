@@ -50,6 +50,7 @@ export class Reloader {
     try {
       watcher.markRead();
       const { config, problems } = await loadConfig(before.path, secrets);
+      // The alert quotes only the first, so notes come last.
       const warnings = ['warning', 'note'].flatMap((kind) =>
         problems.filter(({ severity }) => severity === kind).map(({ text }) => text),
       );

@@ -42,7 +42,7 @@ function visit(value: Value, schema: SchemaNode, path: Path, context: Walk): Val
   return visited;
 }
 
-/** As a shell takes it. Taken for text, it would make a secret that anybody can guess. */
+/** `$NAME` is a variable in a shell. Here it is text, and so a secret that anybody can guess. */
 function lacksBraces(text: string, environment: Environment): boolean {
   return Array.from(text.matchAll(/\$([A-Z][A-Z\d_]{2,})\b/g)).some(
     ([reference, name = '']) => reference === text || name in environment,
