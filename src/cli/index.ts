@@ -56,7 +56,7 @@ function define(program: Command, choose: Choose): void {
     .command('init')
     .description('write a starter config: for a network, or else with samples for the terminal')
     .option('--host <host>', 'the IRC server, with TLS; HOST:PORT if the port is not 6697')
-    .option('--port <port>', 'a plain-text port; only 6697 is taken for TLS')
+    .option('--port <port>', 'the port: 6697 means TLS, and any other means plain text')
     .option('--nick <nick>', "the bot's nick")
     .option('--channel <channel>', "where it posts, in quotes: '#news'")
     .option('--admin <who>', 'who may command it: account:NAME, or nick!user@host')
