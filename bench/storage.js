@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { systemClock } from '../dist/runtime/clock.js';
 import { loadConfig } from '../dist/config/load/load.js';
 import { Delivery } from '../dist/deliver/delivery.js';
-import { Ledger } from '../dist/deliver/ledger.js';
+import { Recorder } from '../dist/deliver/recorder.js';
 import { Pauses } from '../dist/deliver/pauses.js';
 import { Shortener } from '../dist/fetch/shortener.js';
 import { Intake } from '../dist/intake/intake.js';
@@ -77,8 +77,8 @@ async function costs(world, isFull) {
   // From the moment that one line is recorded to the moment that the next is handed over.
   const choices = [];
   let recordedAt = performance.now();
-  const ledger = new Ledger({ ...parts, onPosted: () => (recordedAt = performance.now()) });
-  const delivery = new Delivery({ ...parts, ledger });
+  const recorder = new Recorder({ ...parts, onPosted: () => (recordedAt = performance.now()) });
+  const delivery = new Delivery({ ...parts, recorder });
   await new Promise((done) => {
     const send = async () => {
       if (choices.push(performance.now() - recordedAt) === 1500) done();

@@ -5,7 +5,7 @@ import { Commands } from './commands/index.js';
 import { answerShell } from './commands/shell.js';
 import type { Config } from './config/config.js';
 import { Delivery } from './deliver/delivery.js';
-import { Ledger } from './deliver/ledger.js';
+import { Recorder } from './deliver/recorder.js';
 import { Pauses } from './deliver/pauses.js';
 import { Publisher } from './deliver/publisher.js';
 import { planDestinations } from './destinations/index.js';
@@ -26,7 +26,7 @@ import { ReadingTools } from './read/tools.js';
 import { type Clock, within } from './runtime/clock.js';
 import type { Log } from './runtime/log.js';
 import type { Secrets } from './runtime/secrets.js';
-import { Holds } from './store/holds.js';
+import { Cooldowns } from './store/cooldowns.js';
 import { StorageError, Store } from './store/store.js';
 import { SECOND } from './text/units.js';
 import { WebServer } from './web/server.js';
@@ -57,7 +57,7 @@ export class Bot {
   private readonly control: ControlSocket;
   private readonly staleness: Staleness;
   private readonly upkeep: Upkeep;
-  private readonly serviceHolds: Holds;
+  private readonly serviceCooldowns: Cooldowns;
   private isStopping = false;
 
   constructor(
@@ -87,9 +87,9 @@ export class Bot {
         text,
         cure: 'To restore or reset it, stop the bot first',
       });
-    this.serviceHolds = new Holds(clock, store.state('service'));
+    this.serviceCooldowns = new Cooldowns(clock, store.state('service'));
     const pauses = new Pauses(store, clock);
-    const ledger = new Ledger({
+    const recorder = new Recorder({
       ...base,
       alerts,
       onPosted: (target, posts, areFolded) => {
@@ -100,7 +100,7 @@ export class Bot {
     const delivery: Delivery = new Delivery({
       ...base,
       alerts,
-      ledger,
+      recorder,
       pauses,
       onCommand: (request) => commands.take(request),
       onChatEvent: (event) => plugins.saw(event),
@@ -137,7 +137,7 @@ export class Bot {
       poller,
       screening,
       delivery,
-      ledger,
+      recorder,
       pauses,
       startedAt: clock.now(),
       uptime,
@@ -224,7 +224,7 @@ export class Bot {
         clock,
         log,
         http: this.reading.http,
-        holds: this.serviceHolds,
+        cooldowns: this.serviceCooldowns,
         readsTerminal: !once,
       }),
     );

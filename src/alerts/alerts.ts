@@ -8,10 +8,10 @@ import { StorageError, type Store } from '../store/store.js';
 import { type Message, plainMessage } from '../text/message.js';
 
 /** From this many waiting alerts of one kind, they go out as one line. */
-export const FOLD_FROM = 4;
+export const COMBINE_FROM = 4;
 
 export interface Alert {
-  /** Alerts of one kind may be folded together. */
+  /** Alerts of one kind may be combined into one line. */
   kind: string;
   /** The feed or channel that it is about. */
   subject: string;
@@ -61,7 +61,7 @@ export class Alerts {
 }
 
 /** Names what all the alerts are about, and gives the latest in full. */
-export function foldAlerts(lines: Line[]): Message {
+export function combineAlerts(lines: Line[]): Message {
   const alerts = lines.filter((line) => line.kind === 'alert');
   const subjects = [...new Set(alerts.map(({ subject }) => subject))];
   return {

@@ -78,7 +78,7 @@ export async function run(
 /** Says how `run --once` went, and gives its exit status. */
 function summarise(bot: BotView, log: Log): number {
   const { failing, waiting, feeds } = overviewOf(bot);
-  const { posted } = bot.ledger;
+  const { posted } = bot.recorder;
   for (const group of waiting)
     log.warn(`${count(group.count, 'line')} for ${group.label} will go out on a later run: ${group.reason}`);
   if (posted > 0) log.info(`Posted ${count(posted, 'entry', 'entries')}`);

@@ -1,6 +1,6 @@
 import { describeFeed, feedKey } from '../config/config.js';
 import { readWebUrl } from '../config/schema/values.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import { ForbiddenAddress } from '../fetch/address-guard.js';
 import { HttpStatusError } from '../fetch/fetcher.js';
 import { messageOf, UserError } from '../runtime/errors.js';

@@ -1,5 +1,5 @@
 import { placeLabelled, type Target, targetKey } from '../config/config.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import { UserError } from '../runtime/errors.js';
 import type { HistoryQuery, Posted } from '../store/history.js';
 import type { Message, Span } from '../text/message.js';

@@ -1,5 +1,5 @@
 import { lowerAscii, targetKey } from '../config/config.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import type { Fold } from '../store/folds.js';
 import { HOUR } from '../text/units.js';
 import { count } from '../text/wording.js';

@@ -6,7 +6,7 @@ import {
   type Target,
   targetKey,
 } from '../config/config.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import type { Scope } from '../deliver/pauses.js';
 import { describeScope } from '../operate/describe.js';
 import { UserError } from '../runtime/errors.js';

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { CommandSettings } from '../config/schema/global-schema.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import { messageOf, UserError } from '../runtime/errors.js';
 import { ProgramFailure, runProgram } from '../runtime/program.js';
 import { decodeText } from '../text/charset.js';

@@ -19,7 +19,7 @@ function section(heading: string, items: string[], joint: string): string[] {
 function overallStatus({ bot }: Call): Answer {
   const { troubles, feeds, failing, connections, waiting, waitingCount, paused } = overviewOf(bot);
   const verdict = troubles.length > 0 ? `Needs attention: ${troubles.join('; ')}` : 'All is well';
-  const figures = `${count(feeds.length, 'feed')}, ${waitingCount} waiting, ${bot.ledger.posted} posted in ${duration(bot.uptime())}`;
+  const figures = `${count(feeds.length, 'feed')}, ${waitingCount} waiting, ${bot.recorder.posted} posted in ${duration(bot.uptime())}`;
   const privately = bot.store.outbox.countPrivate();
   const aside = privately > 0 ? `, ${count(privately, 'private line waits', 'private lines wait')}` : '';
   return [
@@ -86,7 +86,7 @@ export function statusReport(call: Call): object {
     troubles,
     version: VERSION,
     started: timeOf(bot.startedAt),
-    posted: bot.ledger.posted,
+    posted: bot.recorder.posted,
     connections: connections.map(({ name, up, text }) => ({ name, up, text })),
     waiting: waiting.map(waitReport),
     paused,

@@ -6,14 +6,14 @@ import type { Store } from '../store/store.js';
 import type { Span } from '../text/message.js';
 import { count } from '../text/wording.js';
 import type { Destination } from './destination.js';
-import type { Ledger } from './ledger.js';
+import type { Recorder } from './recorder.js';
 import { timingOf } from './timing.js';
 
 export interface BurstParts {
   clock: Clock;
   config: () => Config;
   store: Store;
-  ledger: Ledger;
+  recorder: Recorder;
 }
 
 type PostLine = Line & { kind: 'post' };
@@ -27,7 +27,7 @@ export class Bursts {
 
   /** Puts together all that the first line's feed has in a lane. That is one transaction, so a crash cannot split it. */
   release(lane: Lane, first: Line): void {
-    const { store, ledger } = this.parts;
+    const { store, recorder } = this.parts;
     const { burst = Infinity, digest } = timingOf(lane);
     const { tag, queuedAt } = first;
     const feed = first.feed ?? 0;
@@ -50,7 +50,7 @@ export class Bursts {
       for (const content of digest ? this.grouped(contents) : contents)
         store.outbox.add({ ...lane, released: 1 }, { ...content, feed, tag, queuedAt });
     });
-    ledger.recordFolded();
+    recorder.recordFolded();
   }
 
   private foldRest(lane: Lane, model: PostLine, feed: number, number: number): FeedContent {

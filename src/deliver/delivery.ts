@@ -8,8 +8,8 @@ import type { ChatEvent, CommandRequest, DestinationPlan, DestinationState } fro
 import { Dispatcher, type DispatcherParts, type Reply, WAITING_FOR_TURN } from './dispatcher.js';
 import { readySince, type Wait } from './gates.js';
 import { laneKey, LaneState, natureOf } from './lanes.js';
-import { labelOf } from './ledger.js';
-import { Talk } from './talk.js';
+import { labelOf } from './recorder.js';
+import { ChannelActivity } from './activity.js';
 import { laneSettings } from './timing.js';
 
 const CUT_OFF_AFTER = MINUTE;
@@ -17,7 +17,7 @@ const STALE_AFTER = 6 * HOUR;
 /** How long `run --once` waits for a destination that takes nothing. */
 const PATIENCE = 15 * SECOND;
 
-export interface DeliveryParts extends Omit<DispatcherParts, 'talk'> {
+export interface DeliveryParts extends Omit<DispatcherParts, 'activity'> {
   alerts: Alerts;
   onCommand(request: CommandRequest): boolean;
   onChatEvent(event: ChatEvent): void;
@@ -36,7 +36,10 @@ export class Delivery {
   private stopped = false;
 
   constructor(private readonly parts: DeliveryParts) {
-    this.dispatcherParts = { ...parts, talk: new Talk(parts.clock, parts.store.state('heard')) };
+    this.dispatcherParts = {
+      ...parts,
+      activity: new ChannelActivity(parts.clock, parts.store.state('heard')),
+    };
     parts.store.outbox.onQueued = (lane, queuedAt) =>
       this.running.get(lane.destination)?.dispatcher.watch(lane, queuedAt);
   }
@@ -54,7 +57,7 @@ export class Delivery {
       else this.start(plan);
     }
     this.parts.pauses.watch(() => this.rescan(), this.parts.onError);
-    this.parts.ledger.recordFolded();
+    this.parts.recorder.recordFolded();
     this.rescan();
   }
 
@@ -187,7 +190,7 @@ export class Delivery {
   async stop(farewell: string): Promise<void> {
     this.stopped = true;
     this.parts.pauses.stop();
-    this.parts.ledger.stop();
+    this.parts.recorder.stop();
     await Promise.all([...this.running.values()].map(({ dispatcher }) => dispatcher.stop(farewell)));
   }
 
@@ -219,7 +222,7 @@ export class Delivery {
     const destination = plan.create({
       changed: () => dispatcher.wake(),
       opened: (channel) => dispatcher.reopen(channel),
-      heard: (channel) => this.dispatcherParts.talk.note({ destination: plan.id, channel }),
+      heard: (channel) => this.dispatcherParts.activity.note({ destination: plan.id, channel }),
       command: onCommand,
       saw: onChatEvent,
       alert: (alert) => alerts.raise(alert),

@@ -1,4 +1,4 @@
-import { FOLD_FROM, foldAlerts } from '../alerts/alerts.js';
+import { COMBINE_FROM, combineAlerts } from '../alerts/alerts.js';
 import { steadyTimeOf, Timer, within } from '../runtime/clock.js';
 import type { Line } from '../store/line.js';
 import { type Lane, LEVELS } from '../store/outbox.js';
@@ -9,7 +9,7 @@ import type { Destination, SendResult, Stall } from './destination.js';
 import { Gates, type Wait } from './gates.js';
 import { laneKey, LaneState, natureOf } from './lanes.js';
 import type { Pauses } from './pauses.js';
-import type { Talk } from './talk.js';
+import type { ChannelActivity } from './activity.js';
 import { needsRelease } from './timing.js';
 
 const REPLY_LIFE = 2 * MINUTE;
@@ -29,7 +29,7 @@ export const WAITING_FOR_TURN = 'waiting for their turn';
 
 export interface DispatcherParts extends BurstParts {
   pauses: Pauses;
-  talk: Talk;
+  activity: ChannelActivity;
   onError(error: unknown): void;
 }
 
@@ -249,13 +249,13 @@ export class Dispatcher {
     if (state.skip === 0 && this.wasReplaced(state, first)) return;
     if (needsRelease(lane)) return this.release(state, first);
     const similar = lane.kind === 'alert' ? outbox.tagged(lane, first.tag) : [];
-    const isFolded = similar.length >= FOLD_FROM;
-    const line = isFolded
-      ? { ...first, id: similar.at(-1)?.id ?? first.id, message: foldAlerts(similar) }
+    const isCombined = similar.length >= COMBINE_FROM;
+    const line = isCombined
+      ? { ...first, id: similar.at(-1)?.id ?? first.id, message: combineAlerts(similar) }
       : first;
     state.turn = ++this.turn;
     if (lane.kind !== 'private') this.channelTurns.set(lane.channel, state.turn);
-    this.settle(state, isFolded ? similar : [first], await this.destination.send(lane.channel, line));
+    this.settle(state, isCombined ? similar : [first], await this.destination.send(lane.channel, line));
   }
 
   /** The line that the lane waited for may have been dropped, and the one behind it may have to wait longer. */
@@ -281,14 +281,14 @@ export class Dispatcher {
   }
 
   private settle(state: LaneState, lines: Line[], result: SendResult): void {
-    const { clock, ledger, store } = this.parts;
+    const { clock, recorder, store } = this.parts;
     const { lane } = state;
     const hasLineAt = (skip: number): boolean => store.outbox.peek(lane, skip) !== undefined;
     if (result.status === 'later') return;
     if (result.status === 'sent') {
       if (lane.kind !== 'topic') this.stalls.delete(lane.channel);
       state.passed(clock.steady());
-      this.unrecorded = () => ledger.sent(lane, lines);
+      this.unrecorded = () => recorder.sent(lane, lines);
     } else if (result.status === 'retry' && lane.kind === 'private') {
       // Whatever the cause, it is that person's, and no fault of the bot or the line.
       state.failed('away', clock.steady(), hasLineAt);
@@ -296,10 +296,10 @@ export class Dispatcher {
     } else if (result.status === 'never' || state.failed(result.why, clock.steady(), hasLineAt)) {
       // If a line behind the first was on trial, the next one takes its place.
       if (state.skip === 0) state.clear();
-      this.unrecorded = () => ledger.setAside(lane, lines, result.reason);
+      this.unrecorded = () => recorder.setAside(lane, lines, result.reason);
     } else {
       state.reason = result.reason;
-      ledger.failed(state);
+      recorder.failed(state);
     }
     if (this.record()) this.moveOn(state);
   }

@@ -4,7 +4,7 @@ import { HOUR, SECOND } from '../text/units.js';
 import { duration } from '../text/wording.js';
 import type { LaneState } from './lanes.js';
 import { describePause, type Pauses } from './pauses.js';
-import type { Talk } from './talk.js';
+import type { ChannelActivity } from './activity.js';
 import { timingOf } from './timing.js';
 
 /** With no `max_wait`, a channel is starved when a post has waited for quiet this many times its `idle`, and an hour. */
@@ -24,7 +24,7 @@ export class Gates {
   private readonly moments = new WeakMap<LaneState, { from: number; digest: number }>();
   private readonly openings = new WeakMap<LaneState, { from: number; opening: number }>();
 
-  constructor(private readonly parts: { clock: Clock; pauses: Pauses; talk: Talk }) {}
+  constructor(private readonly parts: { clock: Clock; pauses: Pauses; activity: ChannelActivity }) {}
 
   /** What an operator or the config has planned. */
   planned(state: LaneState, now: number): Wait | undefined {
@@ -36,7 +36,7 @@ export class Gates {
 
   quiet(state: LaneState, now: number): Wait | undefined {
     const { lane } = state;
-    const quietAt = lane.idle > 0 && !lane.flushed ? this.parts.talk.lastIn(lane) + lane.idle : 0;
+    const quietAt = lane.idle > 0 && !lane.flushed ? this.parts.activity.lastIn(lane) + lane.idle : 0;
     const { maxWait = Infinity } = timingOf(lane);
     const waited = now - readySince(state);
     if (quietAt <= now || waited >= maxWait) return undefined;

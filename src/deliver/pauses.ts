@@ -1,6 +1,6 @@
 import { type Config, type Feed, feedKey, type Target, targetKey } from '../config/config.js';
 import { type Clock, Timer } from '../runtime/clock.js';
-import { Holds } from '../store/holds.js';
+import { Cooldowns } from '../store/cooldowns.js';
 import type { StateTable } from '../store/state.js';
 import type { Store } from '../store/store.js';
 import { SECOND } from '../text/units.js';
@@ -25,7 +25,7 @@ export function describePause(remaining: number): string {
 /** What operators have paused. Paused feeds are still read; their posts wait. */
 export class Pauses {
   private readonly paused: StateTable<true | 'timed'>;
-  private readonly ends: Holds;
+  private readonly ends: Cooldowns;
   private readonly timer: Timer;
   private onEnd: () => void = () => undefined;
   private onError: (error: unknown) => void = () => undefined;
@@ -35,7 +35,7 @@ export class Pauses {
     clock: Clock,
   ) {
     this.paused = store.state('pause');
-    this.ends = new Holds(clock, store.state('pause-end'));
+    this.ends = new Cooldowns(clock, store.state('pause-end'));
     this.timer = new Timer(clock);
   }
 

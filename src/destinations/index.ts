@@ -3,7 +3,7 @@ import type { DestinationPlan } from '../deliver/destination.js';
 import type { HttpClient } from '../fetch/http.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
-import type { Holds } from '../store/holds.js';
+import type { Cooldowns } from '../store/cooldowns.js';
 import { ChatService } from './chat/index.js';
 import { IrcNetwork } from './irc/network.js';
 import { ProgramDestination } from './program.js';
@@ -13,13 +13,13 @@ interface Parts {
   clock: Clock;
   log: Log;
   http: HttpClient;
-  holds: Holds;
+  cooldowns: Cooldowns;
   readsTerminal: boolean;
 }
 
 export function planDestinations(
   config: Config,
-  { clock, log, http, holds, readsTerminal }: Parts,
+  { clock, log, http, cooldowns, readsTerminal }: Parts,
 ): DestinationPlan[] {
   const terminal: DestinationPlan = {
     id: TERMINAL,
@@ -40,7 +40,7 @@ export function planDestinations(
     create: (events) =>
       settings.exec
         ? new ProgramDestination(settings, config, clock)
-        : new ChatService(name, settings, { clock, http, holds, events }),
+        : new ChatService(name, settings, { clock, http, cooldowns, events }),
   }));
   return [...(config.main === TERMINAL ? [terminal] : []), ...networks, ...services];
 }

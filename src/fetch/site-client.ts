@@ -1,7 +1,7 @@
 import type { CookieJar } from 'tough-cookie';
 import type { TlsFiles } from '../config/config.js';
 import type { HttpClient, Request } from './http.js';
-import type { Manners } from './manners.js';
+import type { HostLimiter } from './host-limiter.js';
 import { refreshTarget } from './refresh.js';
 import type { Response } from './response.js';
 
@@ -38,11 +38,11 @@ function credentialsOf({ url, headers }: ConfiguredSite): Record<string, string>
   return { ...(login && { authorization: `Basic ${login}` }), ...Object.fromEntries(own) };
 }
 
-/** Requests on behalf of a feed: with manners, and with trust and credentials decided anew for each hop. */
+/** Requests on behalf of a feed: within each host's limits, and with trust and credentials decided anew for each hop. */
 export class SiteClient {
   constructor(
     private readonly http: HttpClient,
-    private readonly manners: Manners,
+    private readonly limiter: HostLimiter,
   ) {}
 
   request(
@@ -56,7 +56,7 @@ export class SiteClient {
     if (request.headers?.cookie && headers.cookie !== request.headers.cookie)
       headers.cookie += `; ${request.headers.cookie}`;
     const trusted = site?.trusted === true && url.hostname === site.url.hostname;
-    return this.manners.visit(url, () =>
+    return this.limiter.visit(url, () =>
       this.http.send({ ...request, url, headers, trusted, tls: ownSite?.tls }),
     );
   }

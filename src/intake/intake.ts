@@ -63,7 +63,7 @@ function lineByLine(entry: Entry): Entry[] {
   const [first = entry.title, ...rest] = entry.lines ?? [];
   return [
     { ...entry, title: first },
-    ...rest.map((title) => ({ title, url: '', witnesses: entry.witnesses, isSequel: true })),
+    ...rest.map((title) => ({ title, url: '', hashes: entry.hashes, isSequel: true })),
   ];
 }
 

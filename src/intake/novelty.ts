@@ -6,33 +6,39 @@ import type { Store } from '../store/store.js';
 import { DAY, SECOND } from '../text/units.js';
 import { listed } from '../text/wording.js';
 import type { EarlierReads } from './earlier-reads.js';
-import { credible, isSameEntry, type Testimony, type Witness, WITNESSES } from './evidence.js';
-import { format1LinkKey, Format1Memory } from './format-1-memory.js';
-import { type Case, Habits } from './habits.js';
-import { Memory, type Sighting } from './memory.js';
+import {
+  reliablePart,
+  isSameEntry,
+  type FieldComparison,
+  type IdentityField,
+  IDENTITY_FIELDS,
+} from './comparison.js';
+import { format1LinkKey, Format1Entries } from './format-1-entries.js';
+import { type Candidate, Quirks } from './quirks.js';
+import { SeenEntries, type Match } from './seen-entries.js';
 import { withUpdates } from './updates.js';
 import { TWICE, type Verdict } from './verdict.js';
 
-const SEEN_BY: Record<Sighting['by'], string> = {
+const SEEN_BY: Record<Match['by'], string> = {
   link: 'its link was seen',
   id: 'its id was seen',
   moment: 'its title and date were seen',
   title: 'its link is shared, and its title was seen',
 };
 
-type Ruling = Omit<Verdict, 'entry'>;
+type Reasons = Omit<Verdict, 'entry'>;
 
 /** All that is known about the entries of one document. */
-interface Hearing {
+interface DocumentFacts {
   identity: Batch['identity'];
-  cases: Case[];
-  habits: Habits;
-  format1: Format1Memory;
+  candidates: Candidate[];
+  quirks: Quirks;
+  format1: Format1Entries;
 }
 
 /** Says which entries of one poll are new. It writes nothing, but gathers the hashes to remember. */
 export class Novelty {
-  private readonly memory: Memory;
+  private readonly seen: SeenEntries;
   private readonly recall: (hashes: number[]) => ReadonlyMap<number, SeenRow>;
   private readonly hasHashes: boolean;
 
@@ -46,7 +52,7 @@ export class Novelty {
     this.hasHashes = feedId !== undefined && store.seen.hasAny(feedId);
     this.recall = (hashes) =>
       feedId === undefined || hashes.length === 0 ? new Map() : store.seen.recall(feedId, hashes);
-    this.memory = new Memory(this.recall);
+    this.seen = new SeenEntries(this.recall);
   }
 
   /** A feed that was read and held nothing has a history too, unless its settings were to blame. */
@@ -64,15 +70,15 @@ export class Novelty {
   }
 
   get learned(): ReadonlyMap<number, SeenRow> {
-    return this.memory.learned;
+    return this.seen.learned;
   }
 
   judge(given: Batch): Verdict[] {
-    const batch = { ...given, entries: this.memory.withFirstTargets(given.entries) };
-    const hearing = this.gatherEvidence(batch);
-    const verdicts = hearing.cases.map((known) => {
-      const verdict = this.verdictOn(known, hearing);
-      this.remember(known, hearing);
+    const batch = { ...given, entries: this.seen.withFirstTargets(given.entries) };
+    const facts = this.factsOf(batch);
+    const verdicts = facts.candidates.map((known) => {
+      const verdict = this.verdictOn(known, facts);
+      this.remember(known, facts);
       return verdict;
     });
     return this.withUpdates(verdicts.map((verdict) => this.withoutOldLinkless(verdict)));
@@ -93,79 +99,83 @@ export class Novelty {
       this.recall,
       this.state?.readWith === this.feed.fingerprint,
     );
-    for (const [key, row] of learned) this.memory.learned.set(key, row);
+    for (const [key, row] of learned) this.seen.learned.set(key, row);
     return verdicts;
   }
 
-  private gatherEvidence(batch: Batch): Hearing {
-    this.memory.load(batch.entries);
+  private factsOf(batch: Batch): DocumentFacts {
+    this.seen.load(batch.entries);
     const format1 = this.recallFormat1(batch);
-    const cases = batch.entries.map((entry) => this.caseOf(entry, batch, format1));
-    return { identity: batch.identity, cases, format1, habits: new Habits(batch, cases) };
+    const candidates = batch.entries.map((entry) => this.candidateOf(entry, batch, format1));
+    return { identity: batch.identity, candidates, format1, quirks: new Quirks(batch, candidates) };
   }
 
-  private verdictOn(known: Case, { identity, habits, format1 }: Hearing): Verdict {
-    const ruling =
-      identity === 'auto' ? this.weigh(known, habits) : this.judgeByOne(identity, known, format1);
+  private verdictOn(known: Candidate, { identity, quirks, format1 }: DocumentFacts): Verdict {
+    const reasons =
+      identity === 'auto' ? this.weigh(known, quirks) : this.judgeByOne(identity, known, format1);
     const entry = withOwnLink(known);
-    const old = ruling.old ?? this.postedElsewhere(entry, known, identity);
-    return old ? { entry, old } : { entry, despite: ruling.despite };
+    const old = reasons.old ?? this.postedElsewhere(entry, known, identity);
+    return old ? { entry, old } : { entry, despite: reasons.despite };
   }
 
-  private remember({ entry }: Case, { identity, habits }: Hearing): void {
-    this.memory.learn(entry, identity === 'auto' ? habits.regenerated : new Set());
+  private remember({ entry }: Candidate, { identity, quirks }: DocumentFacts): void {
+    this.seen.learn(entry, identity === 'auto' ? quirks.regenerated : new Set());
   }
 
-  private recallFormat1({ entries }: Batch): Format1Memory {
-    const { memory, state, now } = this;
-    const unsettled = entries.filter(({ witnesses }) => !memory.isUnchanged(witnesses));
-    const lastRead = { at: state?.readAt ?? Infinity, now, wasInFormat1: !memory.hasTraits };
-    return new Format1Memory(this.recall, this.hasHashes ? unsettled : [], lastRead);
+  private recallFormat1({ entries }: Batch): Format1Entries {
+    const { seen, state, now } = this;
+    const unsettled = entries.filter(({ hashes }) => !seen.isUnchanged(hashes));
+    const lastRead = { at: state?.readAt ?? Infinity, now, wasInFormat1: !seen.hasTraits };
+    return new Format1Entries(this.recall, this.hasHashes ? unsettled : [], lastRead);
   }
 
-  private caseOf(entry: Entry, { identity }: Batch, format1: Format1Memory): Case {
-    const { memory, state } = this;
-    const { witnesses, sharedLink, published = 0 } = entry;
-    const hasSharedLink =
-      identity === 'auto' && (sharedLink === witnesses.link || memory.wasShared(witnesses.link));
-    const recent = memory.earlierSightings(witnesses);
+  private candidateOf(entry: Entry, { identity }: Batch, format1: Format1Entries): Candidate {
+    const { seen, state } = this;
+    const { hashes, sharedLink, published = 0 } = entry;
+    const hasSharedLink = identity === 'auto' && (sharedLink === hashes.link || seen.wasShared(hashes.link));
+    const recent = seen.earlierMatches(hashes);
     const knowsItsTitleHere = recent.some(({ by }) => by === 'title');
     const keptItsDate = published <= (state?.readAt ?? Infinity) || recent.some(({ by }) => by === 'moment');
     return {
       entry,
       hasSharedLink,
-      sightings: knowsItsTitleHere ? recent : [...recent, ...format1.sightings(entry, hasSharedLink)],
-      isLinkKnown: memory.has(witnesses.link) || format1.hasLink(entry),
-      keptItsTitle: keptItsDate && (memory.has(witnesses.title) || format1.hasTitle(entry)),
+      matches: knowsItsTitleHere ? recent : [...recent, ...format1.matches(entry, hasSharedLink)],
+      isLinkKnown: seen.has(hashes.link) || format1.hasLink(entry),
+      keptItsTitle: keptItsDate && (seen.has(hashes.title) || format1.hasTitle(entry)),
     };
   }
 
   /** The rule of docs/sources.md. */
-  private weigh(known: Case, habits: Habits): Ruling {
-    const credibility = habits.credibilityOf(known);
-    const sightings = [...this.memory.sightingsInThisPoll(known.entry.witnesses), ...known.sightings].map(
-      (sighting) => ({ ...sighting, testimony: credible(sighting.testimony, credibility) }),
-    );
-    const match = sightings.find((each) => leadsToEntry(each) && isSameEntry(each.testimony, credibility));
+  private weigh(known: Candidate, quirks: Quirks): Reasons {
+    const reliability = quirks.reliabilityOf(known);
+    const matches = [...this.seen.matchesInThisPoll(known.entry.hashes), ...known.matches].map((match) => ({
+      ...match,
+      comparison: reliablePart(match.comparison, reliability),
+    }));
+    const match = matches.find((each) => leadsToEntry(each) && isSameEntry(each.comparison, reliability));
     if (match) return { old: match.isOfThisPoll ? TWICE : SEEN_BY[match.by] };
-    if (hasSameMoment(known) && !habits.hasTwin(known)) return { old: 'its title and time were seen' };
-    if (habits.hasMoved(known)) return { old: 'the site has moved: its title was seen under another link' };
-    return { despite: sightings.map(({ testimony }) => describeDoubt(testimony)).find(Boolean) };
+    if (hasSameMoment(known) && !quirks.hasTwin(known)) return { old: 'its title and time were seen' };
+    if (quirks.hasMoved(known)) return { old: 'the site has moved: its title was seen under another link' };
+    return { despite: matches.map(({ comparison }) => describeDoubt(comparison)).find(Boolean) };
   }
 
-  private judgeByOne(identity: 'link' | 'id', { entry, isLinkKnown }: Case, format1: Format1Memory): Ruling {
-    const { link, id } = entry.witnesses;
+  private judgeByOne(
+    identity: 'link' | 'id',
+    { entry, isLinkKnown }: Candidate,
+    format1: Format1Entries,
+  ): Reasons {
+    const { link, id } = entry.hashes;
     const byId = identity === 'id' && id !== undefined;
-    if (this.memory.hasMet(byId ? id : link)) return { old: TWICE };
-    if (byId) return this.memory.has(id) || format1.hasId(entry) ? { old: SEEN_BY.id } : {};
+    if (this.seen.hasMet(byId ? id : link)) return { old: TWICE };
+    if (byId) return this.seen.has(id) || format1.hasId(entry) ? { old: SEEN_BY.id } : {};
     return isLinkKnown ? { old: SEEN_BY.link } : {};
   }
 
   /** Others know an entry by its link alone, so their word counts only where the link says which entry it is. */
-  private postedElsewhere(entry: Entry, known: Case, identity: Batch['identity']): string | undefined {
+  private postedElsewhere(entry: Entry, known: Candidate, identity: Batch['identity']): string | undefined {
     const { store, feed } = this;
-    const { url, oldUrl, sharedLink, format1, witnesses } = entry;
-    const goesById = identity === 'id' && witnesses.id !== undefined;
+    const { url, oldUrl, sharedLink, format1, hashes } = entry;
+    const goesById = identity === 'id' && hashes.id !== undefined;
     const linkIdentifies = !goesById && !known.hasSharedLink && !known.isLinkKnown;
     // On the first read after the move, a repeat of everything would be the greater fault.
     const spellings = [url, format1?.link, (!this.hasHashes || sharedLink === undefined) && oldUrl];
@@ -173,31 +183,32 @@ export class Novelty {
       return 'its link was seen by irc-rss-feed-bot';
     if (!linkIdentifies || feed.settings.dedup !== 'channel') return undefined;
     const other =
-      store.seen.feedThatSaw(feed.place, witnesses.link) ??
+      store.seen.feedThatSaw(feed.place, hashes.link) ??
       (format1?.link && store.seen.feedThatSaw(feed.place, format1LinkKey(entry)));
     return other ? `dedup: its link was seen in this channel by ${other}` : undefined;
   }
 }
 
 /** A title and a date alone are no lead; they have a rule of their own. */
-function leadsToEntry({ by, testimony }: Sighting): boolean {
-  if (by === 'moment') return testimony.link !== 'different';
-  return testimony[by] === 'same' || (by === 'link' && testimony.title === 'same');
+function leadsToEntry({ by, comparison }: Match): boolean {
+  if (by === 'moment') return comparison.link !== 'different';
+  return comparison[by] === 'same' || (by === 'link' && comparison.title === 'same');
 }
 
 /** A date at midnight is most likely a day without a time. */
-function hasSameMoment({ entry: { witnesses }, sightings }: Case): boolean {
-  return ((witnesses.date ?? 0) * SECOND) % DAY !== 0 && sightings.some(({ by }) => by === 'moment');
+function hasSameMoment({ entry: { hashes }, matches }: Candidate): boolean {
+  return ((hashes.date ?? 0) * SECOND) % DAY !== 0 && matches.some(({ by }) => by === 'moment');
 }
 
-function describeDoubt(testimony: Testimony): string | undefined {
-  const saying = (word: string): Witness[] => WITNESSES.filter((witness) => testimony[witness] === word);
+function describeDoubt(comparison: FieldComparison): string | undefined {
+  const saying = (word: string): IdentityField[] =>
+    IDENTITY_FIELDS.filter((field) => comparison[field] === word);
   if (saying('same').length === 0 || saying('different').length === 0) return undefined;
   return `an earlier entry had its ${listed(saying('same'))}, but another ${listed(saying('different'))}`;
 }
 
 /** A link that entries shared before leads to none of them, while a permalink does. */
-function withOwnLink({ entry, hasSharedLink }: Case): Entry {
+function withOwnLink({ entry, hasSharedLink }: Candidate): Entry {
   return hasSharedLink && entry.permalink ? { ...entry, url: entry.permalink } : entry;
 }
 

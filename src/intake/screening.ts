@@ -1,6 +1,6 @@
 import { type Config, type Feed, feedKey, screeningPlugins } from '../config/config.js';
 import type { Waiting } from '../deliver/delivery.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import type { Entry } from '../pipeline/entry.js';
 import { backOff, type Clock, sleep, Timer } from '../runtime/clock.js';
 import { messageOf, UserError } from '../runtime/errors.js';

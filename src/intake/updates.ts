@@ -7,7 +7,7 @@ import { isKnown, type Verdict } from './verdict.js';
 const MANY_UPDATES = 4;
 
 /** By its id, and by its link if that is its own. Else by its title. */
-function revisionKeysOf({ witnesses: { id, link, title }, hasSharedId, sharedLink }: Entry): number[] {
+function revisionKeysOf({ hashes: { id, link, title }, hasSharedId, sharedLink }: Entry): number[] {
   const marks = [hasSharedId ? undefined : id, sharedLink === link ? undefined : link].filter(
     (mark) => mark !== undefined,
   );

@@ -1,5 +1,5 @@
 import { type Config, describeFeed, type Feed } from '../config/config.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import type { Scope } from '../deliver/pauses.js';
 import type { FeedState } from '../poll/feed-state.js';
 import { count, relative } from '../text/wording.js';

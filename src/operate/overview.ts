@@ -1,6 +1,6 @@
 import type { Config, Feed } from '../config/config.js';
 import type { Delivery, Waiting } from '../deliver/delivery.js';
-import type { Ledger } from '../deliver/ledger.js';
+import type { Recorder } from '../deliver/recorder.js';
 import type { Pauses } from '../deliver/pauses.js';
 import type { Screening } from '../intake/screening.js';
 import type { FeedState } from '../poll/feed-state.js';
@@ -22,7 +22,7 @@ export interface BotView {
   poller: Poller;
   delivery: Delivery;
   screening: Screening;
-  ledger: Ledger;
+  recorder: Recorder;
   pauses: Pauses;
   startedAt: number;
   uptime(): number;

@@ -7,7 +7,7 @@ import { imageOf } from './image.js';
 import { rewrite, valuesOf } from './rewrites.js';
 import { templateLine, type TemplateSpan } from './template-line.js';
 import { cleanText, cleanUrl, plainText } from './tidy.js';
-import { linkKey, type Witnesses, witnessesOf } from './witnesses.js';
+import { linkKey, type EntryHashes, hashesOf } from './hashes.js';
 
 /** Enough markup for the start of a text, where no line needs all of it. */
 const SUMMARY_MARKUP = 4000;
@@ -17,7 +17,7 @@ export interface Entry extends Pick<
   Draft,
   'title' | 'url' | 'published' | 'highlight' | 'isUntitled' | 'isLinkless' | 'lines'
 > {
-  witnesses: Witnesses;
+  hashes: EntryHashes;
   /** The hash of the link that it shares with other entries. Its own `url` is its permalink, if it has one. */
   sharedLink?: number;
   hasSharedId?: boolean;
@@ -74,7 +74,7 @@ export function entryOf(draft: Draft, original: Draft, context: StepContext, wit
   const { message, topic, updates } = context.recipe;
   const showsSummary = withDetails || message.summary || message.template;
   const summary = showsSummary ? cleanText(draft.summary, false) : '';
-  const entry: Entry = { title, url, published, witnesses: witnessesOf(draft) };
+  const entry: Entry = { title, url, published, hashes: hashesOf(draft) };
   if (showsSummary) entry.summary = summary;
   else entry.summaryMarkup = startOf(draft.summary);
   if (draft.author) entry.author = cleanText(draft.author, true);

@@ -2,7 +2,7 @@ import { withoutSession } from './bare-link.js';
 import { type Draft, NO_TITLE, type StepContext } from './draft.js';
 import { rewrite } from './rewrites.js';
 import { cleanText } from './tidy.js';
-import { bareId } from './witnesses.js';
+import { bareId } from './hashes.js';
 
 /** The texts whose hashes a database of format 1 holds for an entry. Unset: the entry's own. */
 export interface Format1Spellings {

@@ -1,6 +1,6 @@
 import { bareLink, withoutSession } from './bare-link.js';
 import type { Draft } from './draft.js';
-import { bareId } from './witnesses.js';
+import { bareId } from './hashes.js';
 
 const linkOf = ({ url }: Draft): string => bareLink(withoutSession(url));
 const idOf = ({ id }: Draft): string => bareId(id);

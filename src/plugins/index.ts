@@ -1,6 +1,6 @@
 import { type Feed, type Plugin, type Role, screeningPlugins, type Target } from '../config/config.js';
 import type { ChatEvent, CommandRequest } from '../deliver/destination.js';
-import { labelOf } from '../deliver/ledger.js';
+import { labelOf } from '../deliver/recorder.js';
 import type { Entry } from '../pipeline/entry.js';
 import { UserError } from '../runtime/errors.js';
 import type { Secrets } from '../runtime/secrets.js';
@@ -8,7 +8,7 @@ import type { Post } from '../store/line.js';
 import { entryForPlugin, entryFromPlugin, fieldsForPlugin } from './entry-view.js';
 import { Intervals } from './intervals.js';
 import { PluginRunner, type RunnerParts } from './runner.js';
-import { type Audience, boundedLines, networkName, person, readSpeech, Voice } from './speech.js';
+import { type Audience, boundedLines, networkName, person, readSpeech, PluginOutput } from './speech.js';
 
 const MOST_WAITING_EVENTS = 5000;
 
@@ -28,11 +28,11 @@ function originOf({
 /** All plugins, as the rest of the bot sees them. A plugin's thread starts with its first call. */
 export class Plugins {
   private readonly runners = new Map<string, PluginRunner>();
-  private readonly voice: Voice;
+  private readonly output: PluginOutput;
   private readonly intervals: Intervals;
 
   constructor(private readonly parts: PluginsParts) {
-    this.voice = new Voice(parts);
+    this.output = new PluginOutput(parts);
     this.intervals = new Intervals(parts, (name, handler) => this.notify(this.runnerOf(name), handler));
   }
 
@@ -99,7 +99,7 @@ export class Plugins {
       isUrgent: true,
       settle: (returned) => {
         const { answers, addressed } = readSpeech(returned);
-        this.voice.speak(runner, { answers: [], addressed }, originOf(request));
+        this.output.speak(runner, { answers: [], addressed }, originOf(request));
         return boundedLines(answers);
       },
     });
@@ -157,7 +157,7 @@ export class Plugins {
       await runner.run({
         handler,
         argument,
-        settle: (returned) => this.voice.speak(runner, readSpeech(returned), origin),
+        settle: (returned) => this.output.speak(runner, readSpeech(returned), origin),
       });
     } catch (error) {
       if (!(error instanceof UserError)) this.parts.onError(error);

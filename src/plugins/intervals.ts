@@ -1,6 +1,6 @@
 import type { Plugin } from '../config/config.js';
 import { type Clock, Timer } from '../runtime/clock.js';
-import { Holds } from '../store/holds.js';
+import { Cooldowns } from '../store/cooldowns.js';
 import type { Store } from '../store/store.js';
 import { MINUTE } from '../text/units.js';
 
@@ -10,13 +10,13 @@ const SHORTEST_STORED = MINUTE;
 /** Calls each handler under `every`. Neither an edit nor a restart begins its wait anew. */
 export class Intervals {
   private readonly timers = new Map<string, Timer>();
-  private readonly waits: Holds;
+  private readonly waits: Cooldowns;
 
   constructor(
     private readonly parts: { clock: Clock; store: Store },
     private readonly call: (plugin: string, handler: string) => Promise<void>,
   ) {
-    this.waits = new Holds(parts.clock, parts.store.state('plugin-interval'));
+    this.waits = new Cooldowns(parts.clock, parts.store.state('plugin-interval'));
   }
 
   schedule(plugins: Plugin[]): void {

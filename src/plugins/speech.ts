@@ -63,7 +63,7 @@ export function boundedLines(texts: string[]): string[] {
 }
 
 /** Puts what plugins say into the outbox, within bounds. None of it is a post, so no plugin hears of it. */
-export class Voice {
+export class PluginOutput {
   private readonly allowance: RateLimit;
 
   constructor(

@@ -1,6 +1,6 @@
 import type { Feed } from '../config/config.js';
 import { versionOf } from '../fetch/fetcher.js';
-import { HostOnHold } from '../fetch/manners.js';
+import { HostCoolingDown } from '../fetch/host-limiter.js';
 import type { Selection } from '../intake/intake.js';
 import type { Page } from '../read/feed-reader.js';
 import { VERSION } from '../runtime/about.js';
@@ -17,8 +17,10 @@ export interface FinishedPoll {
   chance: number;
 }
 
-export function heldUntil(pages: Page[], now: number): number {
-  return now + Math.max(...pages.map(({ error }) => (error instanceof HostOnHold ? error.remaining : 0)));
+export function cooldownEnd(pages: Page[], now: number): number {
+  return (
+    now + Math.max(...pages.map(({ error }) => (error instanceof HostCoolingDown ? error.remaining : 0)))
+  );
 }
 
 /** A feed's state when its poll came to nothing, through no fault of its own. */
@@ -53,7 +55,7 @@ export function stateAfter(
   return {
     fingerprint: feed.fingerprint,
     version: VERSION,
-    due: Math.max(nextDue(feed, now, { failures, lifetime, chance }), wasRead ? 0 : heldUntil(pages, now)),
+    due: Math.max(nextDue(feed, now, { failures, lifetime, chance }), wasRead ? 0 : cooldownEnd(pages, now)),
     polledAt: now,
     readAt: wasRead ? now : before?.readAt,
     readWith: wasRead ? feed.fingerprint : before?.readWith,

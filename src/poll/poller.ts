@@ -1,6 +1,6 @@
 import type { Alerts } from '../alerts/alerts.js';
 import { type Config, describeFeed, type Feed } from '../config/config.js';
-import { HostOnHold } from '../fetch/manners.js';
+import { HostCoolingDown } from '../fetch/host-limiter.js';
 import { baselinesOf } from '../intake/changes.js';
 import type { Intake, Selection, ShortLinks } from '../intake/intake.js';
 import type { FeedReader, Page } from '../read/feed-reader.js';
@@ -16,7 +16,7 @@ import { SECOND } from '../text/units.js';
 import { count, excerpt, oneLine } from '../text/wording.js';
 import { type FeedState, type Mark, nextDue } from './feed-state.js';
 import { archiveAlert, assessHealth } from './health.js';
-import { heldUntil, postponed, stateAfter } from './next-state.js';
+import { cooldownEnd, postponed, stateAfter } from './next-state.js';
 
 export interface PollerParts {
   clock: Clock;
@@ -120,11 +120,11 @@ export class Poller {
     const now = clock.now();
     const before = this.states.get(feed.key);
     // Waiting for a host that turned another feed away is no failure of this one.
-    const tried = pages.filter(({ error }) => !(error instanceof HostOnHold) || error.refusal);
+    const tried = pages.filter(({ error }) => !(error instanceof HostCoolingDown) || error.refusal);
     if (tried.length === 0) {
       const error = describeFailure(pages);
       log.info(`Not reading ${describeFeed(feed)} yet: ${error}`);
-      this.states.set(feed.key, postponed(feed, before, now, heldUntil(pages, now)));
+      this.states.set(feed.key, postponed(feed, before, now, cooldownEnd(pages, now)));
       return { error };
     }
 

@@ -1,6 +1,6 @@
 import TinyQueue from 'tinyqueue';
 import { type Feed, locationOf } from '../config/config.js';
-import { REQUESTS_AT_ONCE } from '../fetch/manners.js';
+import { REQUESTS_AT_ONCE } from '../fetch/host-limiter.js';
 import { nextMoment } from '../runtime/calendar.js';
 import { type Clock, Timer } from '../runtime/clock.js';
 import { isLoopback } from '../text/links.js';

@@ -1,6 +1,6 @@
 import type { Entry } from '../pipeline/entry.js';
 import type { Batch } from '../pipeline/index.js';
-import { linkKey } from '../pipeline/witnesses.js';
+import { linkKey } from '../pipeline/hashes.js';
 import type { Censor } from '../runtime/secrets.js';
 import { HIDDEN } from '../text/mask.js';
 
@@ -9,13 +9,13 @@ const DEAD_LINKS = `its links hold a secret, and lead nowhere with ${HIDDEN} in 
 /** The entry goes by its new link from here on, so that a change of the token repeats nothing. */
 function withLink(entry: Entry, url: string): Entry {
   if (url === entry.url) return entry;
-  const { witnesses, sharedLink, format1 } = entry;
-  const link = witnesses.link === linkKey(entry.url) ? linkKey(url) : witnesses.link;
+  const { hashes, sharedLink, format1 } = entry;
+  const link = hashes.link === linkKey(entry.url) ? linkKey(url) : hashes.link;
   return {
     ...entry,
     url,
-    witnesses: { ...witnesses, link },
-    sharedLink: sharedLink === witnesses.link ? link : sharedLink,
+    hashes: { ...hashes, link },
+    sharedLink: sharedLink === hashes.link ? link : sharedLink,
     format1: { link: entry.url, ...format1 },
   };
 }

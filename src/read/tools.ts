@@ -1,8 +1,8 @@
 import { Fetcher, type FetcherParts } from '../fetch/fetcher.js';
 import { HttpClient } from '../fetch/http.js';
-import { Manners } from '../fetch/manners.js';
+import { HostLimiter } from '../fetch/host-limiter.js';
 import { SiteClient } from '../fetch/site-client.js';
-import { Holds } from '../store/holds.js';
+import { Cooldowns } from '../store/cooldowns.js';
 import { FeedReader } from './feed-reader.js';
 import { WorkerPool } from './worker-pool.js';
 
@@ -20,8 +20,8 @@ export class ReadingTools {
   ) {
     this.http = new HttpClient(clock);
     this.workers = new WorkerPool(clock);
-    const manners = new Manners(clock, new Holds(clock, store.state('host')));
-    const client = (this.client = new SiteClient(this.http, manners));
+    const limiter = new HostLimiter(clock, new Cooldowns(clock, store.state('host')));
+    const client = (this.client = new SiteClient(this.http, limiter));
     this.fetcher = new Fetcher({ clock, config, secrets, store, client, ...caching });
     this.reader = new FeedReader({
       clock,

@@ -30,7 +30,7 @@ const SEARCHED_AT_ONCE = 2000;
 const MOST_WORDS = 12;
 
 /** Without letter case, and without the accents of Latin letters. */
-function folded(text: string): string {
+function caseless(text: string): string {
   const lowered = text.toLowerCase();
   return /[^\0-\x7f]/.test(lowered) ? lowered.normalize('NFD').replace(/(?<=[a-z])\p{M}+/gu, '') : lowered;
 }
@@ -44,7 +44,7 @@ function patternOf(word: string): RegExp {
 /** Picks the ids of the lines that have all the words. Each line is an id, a tab and a text. */
 function finderOf(text: string): (lines: string) => number[] {
   const words =
-    folded(text)
+    caseless(text)
       .match(/[\p{L}\p{N}\p{M}]+/gu)
       ?.slice(0, MOST_WORDS) ?? [];
   const patterns = words.map(patternOf);
@@ -53,7 +53,7 @@ function finderOf(text: string): (lines: string) => number[] {
   const matches = (line: string): boolean =>
     mayMatch(line) && patterns.every((pattern) => pattern.test(line.slice(line.indexOf('\t'))));
   return (lines) => {
-    const searched = folded(lines);
+    const searched = caseless(lines);
     return mayMatch(searched)
       ? searched
           .split('\n')

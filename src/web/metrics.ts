@@ -21,7 +21,7 @@ export async function metrics(bot: BotView): Promise<HttpReply> {
   gauge('feedcrier_feeds', 'Feeds in the config').set(feeds.length);
   gauge('feedcrier_feeds_failing', 'Feeds whose last poll failed').set(failing.length);
   gauge('feedcrier_storage_ok', '1 if the database can be written').set(Number(!bot.store.fault));
-  counter('feedcrier_posts_total', 'Entries posted').inc(bot.ledger.posted);
+  counter('feedcrier_posts_total', 'Entries posted').inc(bot.recorder.posted);
 
   const polls = counter('feedcrier_polls_total', 'Polls, by result', 'result');
   const { totals } = bot.poller;
@@ -37,7 +37,7 @@ export async function metrics(bot: BotView): Promise<HttpReply> {
 
   const failedTries = counter('feedcrier_send_failures_total', 'Tries to send a line that failed', 'channel');
   for (const { label } of bot.config().places.values())
-    failedTries.inc({ channel: label }, bot.ledger.failedTries.get(label) ?? 0);
+    failedTries.inc({ channel: label }, bot.recorder.failedTries.get(label) ?? 0);
 
   const backlog = gauge('feedcrier_backlog', 'Lines that wait', 'channel');
   const age = gauge('feedcrier_backlog_age_seconds', 'How long the oldest has waited', 'channel');

@@ -1,6 +1,6 @@
 import { Alerts } from '../../src/alerts/alerts.js';
 import { Delivery } from '../../src/deliver/delivery.js';
-import { Ledger } from '../../src/deliver/ledger.js';
+import { Recorder } from '../../src/deliver/recorder.js';
 import { Pauses } from '../../src/deliver/pauses.js';
 import { laneSettings } from '../../src/deliver/timing.js';
 import { Secrets } from '../../src/runtime/secrets.js';
@@ -43,7 +43,7 @@ export async function startDelivery(world, clock = new DrivenClock(), feeds = LE
   const delivery = new Delivery({
     ...parts,
     alerts,
-    ledger: new Ledger({ ...parts, alerts, onPosted: () => undefined }),
+    recorder: new Recorder({ ...parts, alerts, onPosted: () => undefined }),
   });
   const rig = { ...parts, alerts, delivery, sent: [], timeline: [], tries: [], refuses: () => false };
   let readyAt = 0;

@@ -12,7 +12,7 @@ import type { Response } from '../../fetch/response.js';
 import { backOff, type Clock, Timer } from '../../runtime/clock.js';
 import { messageOf } from '../../runtime/errors.js';
 import { digestOf } from '../../runtime/hash.js';
-import type { Holds } from '../../store/holds.js';
+import type { Cooldowns } from '../../store/cooldowns.js';
 import type { FeedContent, Line } from '../../store/line.js';
 import { DAY, MINUTE, SECOND } from '../../text/units.js';
 import { duration } from '../../text/wording.js';
@@ -52,7 +52,7 @@ interface Answer {
 interface Parts {
   clock: Clock;
   http: HttpClient;
-  holds: Holds;
+  cooldowns: Cooldowns;
   events: DestinationEvents;
 }
 
@@ -61,8 +61,8 @@ export class ChatService implements Destination {
   private readonly kind: Kind;
   private readonly service: Service<unknown>;
   /** A wait belongs to the address and token that were told to wait. */
-  private readonly holdKey: string;
-  private readonly holdTimer: Timer;
+  private readonly cooldownKey: string;
+  private readonly cooldownTimer: Timer;
   private nextAt = 0;
   private failuresInARow = 0;
   /** Set while the service is down. */
@@ -76,17 +76,18 @@ export class ChatService implements Destination {
   ) {
     this.kind = (Object.keys(SERVICES) as Kind[]).find((kind) => settings[kind]) ?? 'webhook';
     this.service = SERVICES[this.kind];
-    this.holdKey = digestOf(JSON.stringify(settings[this.kind]));
-    this.holdTimer = new Timer(parts.clock);
+    this.cooldownKey = digestOf(JSON.stringify(settings[this.kind]));
+    this.cooldownTimer = new Timer(parts.clock);
   }
 
   start(): void {
-    if (this.parts.holds.remaining(this.holdKey) >= LONG_WAIT) this.problem = 'too busy before the restart';
-    this.wakeAfterHold();
+    if (this.parts.cooldowns.remaining(this.cooldownKey) >= LONG_WAIT)
+      this.problem = 'too busy before the restart';
+    this.wakeAfterCooldown();
   }
 
   async stop(): Promise<void> {
-    this.holdTimer.clear();
+    this.cooldownTimer.clear();
   }
 
   state(): DestinationState {
@@ -95,12 +96,12 @@ export class ChatService implements Destination {
 
   obstacle(): string | undefined {
     if (this.isGone) return this.problem;
-    const wait = this.parts.holds.remaining(this.holdKey);
+    const wait = this.parts.cooldowns.remaining(this.cooldownKey);
     return this.problem && wait > 0 ? `${this.problem}; the next try is in ${duration(wait)}` : undefined;
   }
 
   readyAt(): number {
-    const wait = this.parts.holds.remaining(this.holdKey);
+    const wait = this.parts.cooldowns.remaining(this.cooldownKey);
     return wait > 0 ? Math.max(this.nextAt, this.parts.clock.steady() + wait) : this.nextAt;
   }
 
@@ -150,7 +151,7 @@ export class ChatService implements Destination {
     if (!refusal) return SENT;
     const { blames, words, cure = `Check destinations.${this.name}` } = refusal;
     const askedWait = this.askedWait(response);
-    if (blames === 'load' || askedWait !== undefined) return this.holdBack(refusal, askedWait);
+    if (blames === 'load' || askedWait !== undefined) return this.coolDown(refusal, askedWait);
     if (blames === 'message') return { status: 'never', reason: words };
     if (blames === 'server') return this.goDown('lost', words);
 
@@ -168,13 +169,13 @@ export class ChatService implements Destination {
     return waits.find((wait) => wait !== undefined && wait >= 0);
   }
 
-  private holdBack({ words }: Refusal, askedWait: number | undefined): SendResult {
+  private coolDown({ words }: Refusal, askedWait: number | undefined): SendResult {
     const wait = Math.min(
       Math.max(askedWait ?? backOff(this.failuresInARow, 5 * SECOND, 5 * MINUTE), 100),
       DAY,
     );
-    this.parts.holds.start(this.holdKey, wait);
-    this.wakeAfterHold();
+    this.parts.cooldowns.start(this.cooldownKey, wait);
+    this.wakeAfterCooldown();
     if (wait < LONG_WAIT && this.failuresInARow < BUSY_RUN)
       return { status: 'retry', why: 'busy', reason: words };
     this.problem = words;
@@ -182,9 +183,9 @@ export class ChatService implements Destination {
     return { status: 'retry', why: wait < LONG_WAIT ? 'busy' : 'closed', reason };
   }
 
-  private wakeAfterHold(): void {
-    const wait = this.parts.holds.remaining(this.holdKey);
-    if (wait > 0) this.holdTimer.set(wait, () => this.wakeAfterHold());
+  private wakeAfterCooldown(): void {
+    const wait = this.parts.cooldowns.remaining(this.cooldownKey);
+    if (wait > 0) this.cooldownTimer.set(wait, () => this.wakeAfterCooldown());
     else this.parts.events.changed();
   }
 

@@ -45,13 +45,13 @@ class AlertGroup {
       if (!bySeverity.get(severity)?.push(alert)) bySeverity.set(severity, [alert]);
     }
     const word = status.toUpperCase() + (isReminder ? ' (reminder)' : '');
-    // A folded line is for one status and severity, so that a filter on either is right for it too.
+    // A summing-up line is for one status and severity, so that a filter on either is right for it too.
     return [...bySeverity].flatMap(([severity, members]) => {
       const category = [status, severity, isReminder && 'reminder'].filter(Boolean);
       const rest = members.length > ALERTS_SHOWN ? members.splice(ALERTS_SHOWN - 1) : [];
       const grade = severity && ` (${severity})`;
       const records = members.map((alert) => this.describe(alert, grade));
-      if (rest.length > 0) records.push(this.fold(rest, grade));
+      if (rest.length > 0) records.push(this.summarise(rest, grade));
       return records.map((record) => ({
         ...record,
         title: collapseSpaces(`${word} ${record.title}`),
@@ -87,7 +87,7 @@ class AlertGroup {
     };
   }
 
-  private fold(alerts: Payload[], grade: string): RawRecord {
+  private summarise(alerts: Payload[], grade: string): RawRecord {
     const names = new Set(alerts.map((alert) => this.nameOf(alert, '')));
     return {
       title: `${alerts.length} more${grade}: ${[...names].join(', ')}`,
@@ -97,13 +97,13 @@ class AlertGroup {
 }
 
 /** The whole group comes again with each change, so only what differs from last time is posted. */
-export const alertmanager: Sender = (payload, occasion) => {
+export const alertmanager: Sender = (payload, context) => {
   if (!Array.isArray(payload.at('alerts').value)) throw new Error('the body has no list of alerts');
   const group = new AlertGroup(payload);
   const subject = `alerts ${digestOf(payload.text('groupKey') + payload.text('receiver'))}`;
-  const before = new Set(occasion.lastOf(subject)?.split(' '));
+  const before = new Set(context.lastOf(subject)?.split(' '));
   const truncation = `+${group.truncated}`;
-  occasion.told.set(subject, [truncation, ...group.alerts.map((alert) => group.stateOf(alert))].join(' '));
+  context.told.set(subject, [truncation, ...group.alerts.map((alert) => group.stateOf(alert))].join(' '));
 
   const changed = group.alerts.filter((alert) => !before.has(group.stateOf(alert)));
   const hasNewCount = group.truncated > 0 && !before.has(truncation);

@@ -1,6 +1,6 @@
 import { collapseSpaces, count, excerpt } from '../../text/wording.js';
 import type { RawRecord } from '../types.js';
-import type { Occasion, Payload } from './payload.js';
+import type { HookContext, Payload } from './payload.js';
 
 const COMMITS_SHOWN = 3;
 const LONGEST_COMMENT = 200;
@@ -30,7 +30,7 @@ export class ForgeLines {
     private readonly kind: string,
     private readonly repository: string,
     private readonly actor: string,
-    private readonly occasion: Occasion,
+    private readonly context: HookContext,
   ) {}
 
   /** `verb` becomes a second category, as `issues.opened`. */
@@ -65,9 +65,9 @@ export class ForgeLines {
   /** A forge may tell of it both in a push and in an event of its own. */
   branch(verb: 'created' | 'deleted', branch: string, link: string): RawRecord[] {
     const subject = `branch ${this.repository} ${branch}`;
-    if (this.occasion.wants('branches')) {
-      if (this.occasion.lastOf(subject) === verb) return [];
-      this.occasion.told.set(subject, verb);
+    if (this.context.wants('branches')) {
+      if (this.context.lastOf(subject) === verb) return [];
+      this.context.told.set(subject, verb);
     }
     return this.deed(verb, `branch ${branch}`, '', link, branch);
   }
@@ -94,7 +94,7 @@ export class ForgeLines {
     const isNew = payload.is('created') || /^0+$/.test(payload.text('before'));
     if (!only && !isNew) return [line(`${pushed} to ${branch}`, compare || home, 'commits')];
     const creation =
-      isNew && (!only || this.occasion.wants('branches'))
+      isNew && (!only || this.context.wants('branches'))
         ? this.branch('created', branch, compare || home)
         : [];
     if (!only) return creation;

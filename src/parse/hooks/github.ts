@@ -1,6 +1,6 @@
 import type { RawRecord } from '../types.js';
 import { ForgeLines, startOfComment, verbOfResult } from './forge.js';
-import type { Occasion, Payload, Sender } from './payload.js';
+import type { HookContext, Payload, Sender } from './payload.js';
 
 const NEWSWORTHY = ['opened', 'closed', 'reopened'];
 
@@ -34,27 +34,27 @@ function review(payload: Payload, lines: ForgeLines, event: string): RawRecord[]
 }
 
 /** A run is announced before its jobs end, and then speaks for them. If a job spoke first, the run does not repeat it. */
-function isToldOtherwise(run: Payload, occasion: Occasion): boolean {
+function isToldOtherwise(run: Payload, context: HookContext): boolean {
   const suite = run.text('check_suite_id', 'check_suite.id');
   if (!suite) return false;
   const subject = `suite ${suite}`;
-  const last = occasion.lastOf(subject);
+  const last = context.lastOf(subject);
   const verb = verbOfResult(run.text('conclusion'));
-  if (occasion.event === 'workflow_run') {
-    occasion.told.set(subject, RUN);
+  if (context.event === 'workflow_run') {
+    context.told.set(subject, RUN);
     return last === verb;
   }
-  if (last !== RUN && verb) occasion.told.set(subject, verb);
+  if (last !== RUN && verb) context.told.set(subject, verb);
   return last === RUN;
 }
 
 /** Gitea and Forgejo copy GitHub's payloads closely enough to share this. */
-export const github: Sender = (payload, occasion) => {
-  const { event } = occasion;
+export const github: Sender = (payload, context) => {
+  const { event } = context;
   if (!event) throw new Error('the header X-GitHub-Event (or X-Gitea-Event) is missing');
   const actor = payload.text('sender.login', 'pusher.login', 'pusher.name', 'pusher.username');
   const repository = payload.text('repository.full_name', 'repository.name', 'run.repository.full_name');
-  const lines = new ForgeLines(event, repository, actor, occasion);
+  const lines = new ForgeLines(event, repository, actor, context);
   const action = payload.text('action');
 
   switch (event) {
@@ -92,7 +92,7 @@ export const github: Sender = (payload, occasion) => {
     case 'workflow_run':
     case 'check_run': {
       const run = payload.at(event);
-      if (isToldOtherwise(run, occasion) || action !== 'completed' || run.text('conclusion') === 'skipped')
+      if (isToldOtherwise(run, context) || action !== 'completed' || run.text('conclusion') === 'skipped')
         return [];
       const name = run.text('name', 'display_title') || 'CI';
       return lines.check(
@@ -106,17 +106,17 @@ export const github: Sender = (payload, occasion) => {
     case 'commit_comment':
     case 'discussion_comment':
     case 'pull_request_review_comment':
-      return occasion.wants('comments') && action === 'created' ? comment(payload, lines) : [];
+      return context.wants('comments') && action === 'created' ? comment(payload, lines) : [];
     case 'pull_request_review':
     case 'pull_request_approved':
     case 'pull_request_rejected':
     case 'pull_request_comment':
-      return occasion.wants('reviews') && ['submitted', 'reviewed'].includes(action)
+      return context.wants('reviews') && ['submitted', 'reviewed'].includes(action)
         ? review(payload, lines, event)
         : [];
     case 'create':
     case 'delete': {
-      if (!occasion.wants('branches') || payload.text('ref_type') !== 'branch') return [];
+      if (!context.wants('branches') || payload.text('ref_type') !== 'branch') return [];
       const branch = payload.text('ref').replace(/^refs\/heads\//, '');
       return lines.branch(
         event === 'create' ? 'created' : 'deleted',

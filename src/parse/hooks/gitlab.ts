@@ -34,14 +34,14 @@ function subjectOfNote(payload: Payload): string {
   return number ? `issue #${number}` : 'a snippet';
 }
 
-export const gitlab: Sender = (payload, occasion) => {
+export const gitlab: Sender = (payload, context) => {
   // A system hook names its event in another field.
   const kind = payload.text('object_kind', 'event_name');
   if (!kind) throw new Error('the body has no object_kind');
-  if (isConfidential(payload) && !occasion.wants('confidential')) return [];
+  if (isConfidential(payload) && !context.wants('confidential')) return [];
   const actor = payload.text('user_username', 'user.username', 'user_name', 'user.name');
   const repository = payload.text('project.path_with_namespace', 'project.name');
-  const lines = new ForgeLines(kind, repository, actor, occasion);
+  const lines = new ForgeLines(kind, repository, actor, context);
   const home = payload.text('project.web_url');
   const item = payload.at('object_attributes');
 
@@ -71,14 +71,14 @@ export const gitlab: Sender = (payload, occasion) => {
     case 'work_item':
     case 'merge_request': {
       const action = item.text('action');
-      const verb = (occasion.wants('reviews') && REVIEW_VERBS.get(action)) || VERBS[action];
+      const verb = (context.wants('reviews') && REVIEW_VERBS.get(action)) || VERBS[action];
       const noun = kind === 'work_item' ? item.text('type').toLowerCase() || 'task' : 'issue';
       const what = `${kind === 'merge_request' ? 'merge request !' : `${noun} #`}${item.text('iid')}`;
       if (typeof verb !== 'string') return [];
       return lines.deed(verb, what, item.text('title'), item.text('url'), item.text('target_branch'));
     }
     case 'note': {
-      if (!occasion.wants('comments') || item.is('system') || item.text('action') === 'update') return [];
+      if (!context.wants('comments') || item.is('system') || item.text('action') === 'update') return [];
       const branch = payload.text('merge_request.target_branch');
       return lines.deed(
         'commented on',

@@ -5,7 +5,7 @@ import { readBody } from './body.js';
 import { fromDiscord } from './discord.js';
 import { github } from './github.js';
 import { gitlab } from './gitlab.js';
-import { Occasion, Payload } from './payload.js';
+import { HookContext, Payload } from './payload.js';
 import { fromSlack } from './slack.js';
 import { fromText, TEXT_FIELDS } from './text.js';
 
@@ -38,15 +38,15 @@ export const parseHook: Parser<{ from: From; events?: string[] }> = async (
 ) => {
   const { event = '' } = document;
   const payload = new Payload(await readBody(document, from === 'text', limits));
-  const occasion = new Occasion(event, events, document.told);
+  const context = new HookContext(event, events, document.told);
   const fitting = fittingSender(payload, event);
   const cure = `This body fits hook.from: ${fitting}${fitting === 'json' ? ', with a jmespath' : ''}`;
   try {
-    const records = SENDERS[from](payload, occasion);
+    const records = SENDERS[from](payload, context);
     return {
       records,
       plainTitles: true,
-      told: occasion.told,
+      told: context.told,
       hint: from === 'text' && fitting !== 'text' ? `only its plain text was read. ${cure}` : undefined,
       isPing: SENDERS[from] === github && event === 'ping',
     };

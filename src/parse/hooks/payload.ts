@@ -35,7 +35,7 @@ export class Payload {
 }
 
 /** What a sender's reader knows beyond the body. */
-export class Occasion {
+export class HookContext {
   /** The states that this webhook has changed or confirmed. */
   readonly told = new Map<string, string>();
 
@@ -56,4 +56,4 @@ export class Occasion {
 }
 
 /** Turns one sender's event into records. An event that is not worth a line gives none. */
-export type Sender = (payload: Payload, occasion: Occasion) => RawRecord[];
+export type Sender = (payload: Payload, context: HookContext) => RawRecord[];

@@ -37,7 +37,7 @@ export async function overviewPage(bot: BotView, query: URLSearchParams): Promis
   const heading = troubles.length === 0 ? 'All is well' : 'Needs attention';
   const pauses =
     paused.length > PAUSES_SHOWN ? count(paused.length, 'pause') : `paused: ${paused.join(', ')}`;
-  const figures = `${count(feeds.length, 'feed')} · ${waitingCount} waiting · ${bot.ledger.posted} posted in ${duration(bot.uptime())}`;
+  const figures = `${count(feeds.length, 'feed')} · ${waitingCount} waiting · ${bot.recorder.posted} posted in ${duration(bot.uptime())}`;
   const verdict = parts.verdict(heading, troubles, paused.length > 0 ? `${figures} · ${pauses}` : figures);
   if (words) {
     const matching = feeds.filter(({ feed }) =>

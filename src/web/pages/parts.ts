@@ -1,6 +1,6 @@
 import { type Feed, feedKey, type Target, targetKey } from '../../config/config.js';
 import type { Waiting } from '../../deliver/delivery.js';
-import { labelOf } from '../../deliver/ledger.js';
+import { labelOf } from '../../deliver/recorder.js';
 import { describePause } from '../../deliver/pauses.js';
 import { describeFailures, describeLastRead } from '../../operate/describe.js';
 import { type BotView, type FeedStatus, needsAttention } from '../../operate/overview.js';

@@ -1,17 +1,17 @@
 import type { Entry } from '../pipeline/entry.js';
-import type { Witnesses } from '../pipeline/witnesses.js';
+import type { EntryHashes } from '../pipeline/hashes.js';
 import { BARE_ROW, type SeenRow } from '../store/seen.js';
-import { compareTraits, type Testimony, traitsOf, type Witness } from './evidence.js';
+import { compareTraits, type FieldComparison, traitsOf, type IdentityField } from './comparison.js';
 
 /** As a link's partner: several entries had it. */
 export const SHARED = -1;
 const KEY_RANGE = 2 ** 52;
 
-/** An entry that was seen before, and has something in common with the one in question. */
-export interface Sighting {
+/** An earlier entry that has a key in common with the one being judged. */
+export interface Match {
   /** What it was found by. A `moment` is a title with a date, and a `title` is one under a shared link. */
   by: 'link' | 'id' | 'moment' | 'title';
-  testimony: Testimony;
+  comparison: FieldComparison;
   isOfThisPoll?: boolean;
 }
 
@@ -20,14 +20,14 @@ function pairKey(a: number, b: number | undefined): number | undefined {
   return b === undefined ? undefined : (a + Math.abs(b) + 1) % KEY_RANGE;
 }
 
-export function keysOf({ link, id, title, date }: Witnesses): Record<Sighting['by'], number | undefined> {
+export function keysOf({ link, id, title, date }: EntryHashes): Record<Match['by'], number | undefined> {
   return { link, id, moment: pairKey(title, date), title: pairKey(title, link) };
 }
 
 const WAYS = ['link', 'id', 'moment', 'title'] as const;
 
-/** What a feed has seen, as far as it bears on one poll. It writes nothing, but gathers the rows to store. */
-export class Memory {
+/** The rows of `seen` that concern one poll. It writes nothing, but collects the rows to store in `learned`. */
+export class SeenEntries {
   readonly learned = new Map<number, SeenRow>();
   private readonly stored = new Map<number, SeenRow>();
   /** The traits of this poll's entries, by each of their keys. */
@@ -39,23 +39,23 @@ export class Memory {
   withFirstTargets(entries: Entry[]): Entry[] {
     const known = this.recall(entries.flatMap(({ redirectedFrom }) => redirectedFrom ?? []));
     return entries.map((entry) => {
-      const { redirectedFrom, witnesses, sharedLink } = entry;
+      const { redirectedFrom, hashes, sharedLink } = entry;
       if (redirectedFrom === undefined) return entry;
       const link = known.get(redirectedFrom)?.partner;
-      if (link === undefined) this.learned.set(redirectedFrom, { partner: witnesses.link, traits: '' });
-      if (link === undefined || link === witnesses.link) return entry;
+      if (link === undefined) this.learned.set(redirectedFrom, { partner: hashes.link, traits: '' });
+      if (link === undefined || link === hashes.link) return entry;
       return {
         ...entry,
-        witnesses: { ...witnesses, link },
-        sharedLink: sharedLink === witnesses.link ? link : sharedLink,
+        hashes: { ...hashes, link },
+        sharedLink: sharedLink === hashes.link ? link : sharedLink,
       };
     });
   }
 
   load(entries: Entry[]): void {
-    const hashes = entries.flatMap(({ witnesses, sharedLink }) => [
-      ...Object.values(keysOf(witnesses)),
-      witnesses.title,
+    const hashes = entries.flatMap(({ hashes, sharedLink }) => [
+      ...Object.values(keysOf(hashes)),
+      hashes.title,
       sharedLink,
     ]);
     for (const [hash, row] of this.recall(hashes.filter((hash) => hash !== undefined)))
@@ -73,8 +73,8 @@ export class Memory {
   }
 
   /** Whether the entry is stored exactly as it is now. */
-  isUnchanged(witnesses: Witnesses): boolean {
-    return this.stored.get(witnesses.link)?.traits === traitsOf(witnesses);
+  isUnchanged(hashes: EntryHashes): boolean {
+    return this.stored.get(hashes.link)?.traits === traitsOf(hashes);
   }
 
   hasMet(hash: number | undefined): boolean {
@@ -85,21 +85,21 @@ export class Memory {
     return this.stored.get(link)?.partner === SHARED;
   }
 
-  earlierSightings(witnesses: Witnesses): Sighting[] {
-    return this.sightings(witnesses, (key) => this.stored.get(key)?.traits);
+  earlierMatches(hashes: EntryHashes): Match[] {
+    return this.matches(hashes, (key) => this.stored.get(key)?.traits);
   }
 
   /** The pages of one feed may number their entries alike, so only its link can show that an entry stands twice. */
-  sightingsInThisPoll(witnesses: Witnesses): Sighting[] {
-    return this.sightings(witnesses, (key) => this.met.get(key))
-      .filter(({ testimony }) => testimony.link === 'same')
-      .map((sighting) => ({ ...sighting, isOfThisPoll: true }));
+  matchesInThisPoll(hashes: EntryHashes): Match[] {
+    return this.matches(hashes, (key) => this.met.get(key))
+      .filter(({ comparison }) => comparison.link === 'same')
+      .map((match) => ({ ...match, isOfThisPoll: true }));
   }
 
-  learn({ witnesses, sharedLink }: Entry, regenerated: ReadonlySet<Witness>): void {
-    const traits = traitsOf(witnesses);
-    const keys = keysOf(witnesses);
-    const isShared = sharedLink === witnesses.link || this.wasShared(witnesses.link);
+  learn({ hashes, sharedLink }: Entry, regenerated: ReadonlySet<IdentityField>): void {
+    const traits = traitsOf(hashes);
+    const keys = keysOf(hashes);
+    const isShared = sharedLink === hashes.link || this.wasShared(hashes.link);
     const note = (key: number | undefined): void => {
       if (key === undefined || this.met.has(key)) return;
       this.met.set(key, traits);
@@ -109,21 +109,21 @@ export class Memory {
     // A value that is made up for each request would only fill the database.
     if (!regenerated.has('id')) note(keys.id);
     if (!regenerated.has('date')) note(keys.moment);
-    if (!this.has(witnesses.title)) this.learned.set(witnesses.title, BARE_ROW);
+    if (!this.has(hashes.title)) this.learned.set(hashes.title, BARE_ROW);
 
-    const link = isShared ? witnesses.link : sharedLink;
+    const link = isShared ? hashes.link : sharedLink;
     const row = link === undefined ? undefined : this.stored.get(link);
     if (link !== undefined && (row?.partner !== SHARED || row.traits === null))
       this.learned.set(link, { partner: SHARED, traits: row?.traits ?? '' });
   }
 
-  private sightings(witnesses: Witnesses, traitsAt: (key: number) => string | null | undefined): Sighting[] {
-    const keys = keysOf(witnesses);
-    const own = traitsOf(witnesses);
+  private matches(hashes: EntryHashes, traitsAt: (key: number) => string | null | undefined): Match[] {
+    const keys = keysOf(hashes);
+    const own = traitsOf(hashes);
     return WAYS.flatMap((by) => {
       const key = keys[by];
       const traits = key !== undefined && traitsAt(key);
-      return traits ? { by, testimony: compareTraits(own, traits) } : [];
+      return traits ? { by, comparison: compareTraits(own, traits) } : [];
     });
   }
 }

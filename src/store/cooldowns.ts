@@ -3,18 +3,18 @@ import { DAY } from '../text/units.js';
 import type { StateTable } from './state.js';
 
 /** By the calendar. Format 1 has no `since`. */
-export interface StoredHold {
+export interface StoredCooldown {
   since?: number;
   until: number;
 }
 
 /** Waits that a server asked for. They outlast a restart, and no step of the clock makes one longer. */
-export class Holds {
+export class Cooldowns {
   private readonly steadyEnds = new Map<string, number>();
 
   constructor(
     private readonly clock: Clock,
-    private readonly stored: Pick<StateTable<StoredHold>, 'get' | 'set'>,
+    private readonly stored: Pick<StateTable<StoredCooldown>, 'get' | 'set'>,
   ) {}
 
   start(key: string, length: number): void {
@@ -25,10 +25,10 @@ export class Holds {
 
   /** 0 if there is no wait. */
   remaining(key: string): number {
-    const hold = this.stored.get(key);
-    if (!hold) return 0;
+    const cooldown = this.stored.get(key);
+    if (!cooldown) return 0;
     if (!this.steadyEnds.has(key)) {
-      const { until, since = until - DAY } = hold;
+      const { until, since = until - DAY } = cooldown;
       this.start(key, Math.min(until - this.clock.now(), until - since));
     }
     const remaining = (this.steadyEnds.get(key) ?? 0) - this.clock.steady();

@@ -1,5 +1,5 @@
 import { type Clock, sleep } from '../runtime/clock.js';
-import type { Holds } from '../store/holds.js';
+import type { Cooldowns } from '../store/cooldowns.js';
 import { isLoopback } from '../text/links.js';
 import { SECOND } from '../text/units.js';
 import { duration } from '../text/wording.js';
@@ -9,7 +9,7 @@ export const REQUESTS_AT_ONCE = 2;
 const LEAST_GAP = SECOND;
 
 /** The host asked us to stay away. `refusal` is set if it said so to this very request. */
-export class HostOnHold extends Error {
+export class HostCoolingDown extends Error {
   constructor(
     readonly remaining: number,
     readonly refusal?: string,
@@ -26,13 +26,13 @@ interface Host {
   waiting: (() => void)[];
 }
 
-/** What each host may expect of us: few requests at once, a gap between them, and silence when it asks. */
-export class Manners {
+/** Limits the requests to each host: few at once, a gap between them, and none while its Retry-After lasts. */
+export class HostLimiter {
   private readonly hosts = new Map<string, Host>();
 
   constructor(
     private readonly clock: Clock,
-    private readonly holds: Holds,
+    private readonly cooldowns: Cooldowns,
   ) {}
 
   async visit(url: URL, request: () => Promise<Response>): Promise<Response> {
@@ -40,13 +40,13 @@ export class Manners {
     const response = await (isLoopback(url.hostname) ? request() : this.inTurn(url, request));
     const wait = response.status >= 400 ? response.retryAfter(this.clock.now()) : undefined;
     if (!wait) return response;
-    this.holds.start(url.host, wait);
-    throw new HostOnHold(wait, response.statusLine);
+    this.cooldowns.start(url.host, wait);
+    throw new HostCoolingDown(wait, response.statusLine);
   }
 
   private assertWelcome(url: URL): void {
-    const remaining = this.holds.remaining(url.host);
-    if (remaining > 0) throw new HostOnHold(remaining);
+    const remaining = this.cooldowns.remaining(url.host);
+    if (remaining > 0) throw new HostCoolingDown(remaining);
   }
 
   private async inTurn(url: URL, request: () => Promise<Response>): Promise<Response> {
@@ -61,7 +61,7 @@ export class Manners {
       host.nextStart = this.clock.steady() + LEAST_GAP;
       return await request();
     } finally {
-      // The place is handed straight on, so that nobody can slip in between.
+      // The next in line takes over this slot, so that a new request cannot jump the queue.
       const next = host.waiting.shift();
       if (next) next();
       else host.running--;

@@ -3,22 +3,22 @@ import { NO_TITLE } from '../pipeline/draft.js';
 import type { Entry } from '../pipeline/entry.js';
 import { keyOf } from '../runtime/hash.js';
 import type { SeenRow } from '../store/seen.js';
-import type { Testimony } from './evidence.js';
-import { SHARED, type Sighting } from './memory.js';
+import type { FieldComparison } from './comparison.js';
+import { SHARED, type Match } from './seen-entries.js';
 
-export function format1LinkKey({ format1, witnesses }: Entry): number {
-  return format1?.link ? keyOf(`link ${bareLink(format1.link)}`) : witnesses.link;
+export function format1LinkKey({ format1, hashes }: Entry): number {
+  return format1?.link ? keyOf(`link ${bareLink(format1.link)}`) : hashes.link;
 }
 
-function format1IdKey({ format1, witnesses }: Entry): number | undefined {
-  return format1?.id ? keyOf(`id ${format1.id}`) : witnesses.id;
+function format1IdKey({ format1, hashes }: Entry): number | undefined {
+  return format1?.id ? keyOf(`id ${format1.id}`) : hashes.id;
 }
 
 const titleOf = ({ format1, title }: Entry): string => format1?.title ?? title;
 const format1TitleKey = (entry: Entry): number => keyOf(`title ${titleOf(entry)}`);
 
 /** What a feed saw while its database had format 1: single hashes of links, ids and titles, and no dates. */
-export class Format1Memory {
+export class Format1Entries {
   private readonly rows: ReadonlyMap<number, SeenRow>;
 
   constructor(
@@ -49,28 +49,30 @@ export class Format1Memory {
     return this.rows.size > 0 && this.rows.has(format1TitleKey(entry));
   }
 
-  sightings(entry: Entry, hasSharedLink: boolean): Sighting[] {
+  matches(entry: Entry, hasSharedLink: boolean): Match[] {
     if (this.rows.size === 0) return [];
     const title = this.hasTitle(entry) ? 'same' : 'different';
     const link = this.rows.get(format1LinkKey(entry));
     if (link && link.partner !== SHARED && !hasSharedLink)
       return [
-        { by: 'link', testimony: { link: 'same', title, id: this.compareId(entry, link.partner > 0) } },
+        { by: 'link', comparison: { link: 'same', title, id: this.compareId(entry, link.partner > 0) } },
       ];
 
     // A link with a session in it was another at each poll, and a shared one was any entry's.
     const hadSession = entry.format1?.link !== undefined && this.lastRead.wasInFormat1;
     const isLinkSilent = hasSharedLink || hadSession;
     if (this.hasId(entry) && !entry.hasSharedId)
-      return [{ by: 'id', testimony: { id: 'same', title, link: isLinkSilent ? undefined : 'different' } }];
+      return [{ by: 'id', comparison: { id: 'same', title, link: isLinkSilent ? undefined : 'different' } }];
     if (!isLinkSilent || title === 'different') return [];
     const id = this.compareId(entry, entry.format1?.id === undefined);
-    return [{ by: 'title', testimony: { title, id, date: this.cameSince(entry) ? 'different' : undefined } }];
+    return [
+      { by: 'title', comparison: { title, id, date: this.cameSince(entry) ? 'different' : undefined } },
+    ];
   }
 
-  private compareId(entry: Entry, hadId: boolean): Testimony['id'] {
+  private compareId(entry: Entry, hadId: boolean): FieldComparison['id'] {
     if (this.hasId(entry)) return 'same';
-    return hadId && entry.witnesses.id !== undefined ? 'different' : undefined;
+    return hadId && entry.hashes.id !== undefined ? 'different' : undefined;
   }
 
   /** A date that still lies ahead is that of an event, and not the time of publishing. */

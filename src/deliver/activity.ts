@@ -3,7 +3,7 @@ import { type Clock, steadyTimeOf } from '../runtime/clock.js';
 import type { StateTable } from '../store/state.js';
 
 /** When somebody else last spoke in each channel. It outlasts a restart. */
-export class Talk {
+export class ChannelActivity {
   private readonly steadyTimes = new Map<string, number>();
 
   constructor(

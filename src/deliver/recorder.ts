@@ -13,7 +13,7 @@ import type { LaneState } from './lanes.js';
 const FOLDED_AT_ONCE = 500;
 const AFTER_ERROR = 5 * SECOND;
 
-export interface LedgerParts {
+export interface RecorderParts {
   clock: Clock;
   config: () => Config;
   log: Log;
@@ -34,7 +34,7 @@ function postsIn(lines: Line[]): Post[] {
 }
 
 /** Records what became of each line, and queues what follows from a post. */
-export class Ledger {
+export class Recorder {
   /** Since the start. */
   posted = 0;
   /** Since the start, by the label of the channel. */
@@ -43,7 +43,7 @@ export class Ledger {
 
   private readonly timer: Timer;
 
-  constructor(private readonly parts: LedgerParts) {
+  constructor(private readonly parts: RecorderParts) {
     this.timer = new Timer(parts.clock);
   }
 

@@ -3,8 +3,8 @@ import { isWebUrl } from '../text/links.js';
 import { bareLink, withoutSession } from './bare-link.js';
 import type { Draft } from './draft.js';
 
-/** What an entry is recognised by, as hashes. They are stored, so their recipes must never change. */
-export interface Witnesses {
+/** The five fields that an entry is recognised by, as hashes. They are stored, so their recipes must never change. */
+export interface EntryHashes {
   link: number;
   id?: number;
   title: number;
@@ -29,14 +29,14 @@ function textKey(markup: string): number | undefined {
   return words ? keyOf(`text ${words}`) : undefined;
 }
 
-export function witnessesOf({
+export function hashesOf({
   url,
   longUrl = url,
   id,
   untidyTitle = '',
   published,
   summary,
-}: Draft): Witnesses {
+}: Draft): EntryHashes {
   return {
     link: linkKey(longUrl),
     id: id ? keyOf(`id ${bareId(id)}`) : undefined,
