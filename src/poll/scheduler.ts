@@ -4,13 +4,15 @@ import { REQUESTS_AT_ONCE } from '../fetch/host-limiter.js';
 import { nextMoment } from '../runtime/calendar.js';
 import { type Clock, Timer } from '../runtime/clock.js';
 import { isLoopback } from '../text/links.js';
-import { DAY, MINUTE } from '../text/units.js';
+import { DAY, MINUTE, SECOND } from '../text/units.js';
 import type { FeedState } from './feed-state.js';
 
 const POLLS_AT_ONCE = 32;
 /** A feed that is due within this share of its period is read along with its cohort. */
 const EARLY_SHARE = 0.1;
 const AT_ONCE = Number.MIN_SAFE_INTEGER;
+/** While a feed is read at a time of day, the calendar is looked at this often, in case it has stepped. */
+const CALENDAR_LOOK = 30 * SECOND;
 
 /** Feeds that are read together: a group, or the readers of one URL. */
 interface Cohort {
@@ -39,6 +41,10 @@ export interface SchedulerParts {
 
 function earlinessOf({ period, settings }: Feed): number {
   return settings.schedule ? 0 : period * EARLY_SHARE;
+}
+
+function goesByCalendar({ settings: { schedule } }: Feed): boolean {
+  return schedule !== undefined && 'crons' in schedule;
 }
 
 function cohortsOf(feeds: Iterable<Feed>): Cohort[] {
@@ -71,6 +77,9 @@ export class Scheduler {
   private finished: Set<string> | undefined;
   private readonly steadyDues = new WeakMap<Plan, number>();
   private readonly timer: Timer;
+  private calendarCohorts: Cohort[] = [];
+  /** How far the calendar was ahead of steady time when those cohorts were planned. */
+  private calendarOffset = 0;
   private running = 0;
   private onRest: (() => void) | undefined;
 
@@ -85,6 +94,8 @@ export class Scheduler {
     this.cohortOf = new Map();
     this.parked.clear();
     const cohorts = cohortsOf(feeds);
+    this.calendarCohorts = cohorts.filter((cohort) => cohort.feeds.some(goesByCalendar));
+    this.calendarOffset = this.parts.clock.now() - this.parts.clock.steady();
     for (const [index, cohort] of cohorts.entries()) {
       for (const feed of cohort.feeds) this.cohortOf.set(feed.key, cohort);
       // Of those that are due at once, the first in the config goes first.
@@ -110,7 +121,8 @@ export class Scheduler {
     if (this.finished) return this.finished.has(feed.key + feed.fingerprint) ? Infinity : AT_ONCE;
     const plan = this.parts.stateOf(feed);
     if (plan?.fingerprint !== feed.fingerprint) return AT_ONCE;
-    // The calendar is asked once for each plan, so that no later step can move it.
+    if (goesByCalendar(feed)) return this.steadyDue(plan, feed);
+    // A period is turned into steady time once, so that no later step of the calendar can move it.
     const due = this.steadyDues.get(plan) ?? this.steadyDue(plan, feed);
     this.steadyDues.set(plan, due);
     return due;
@@ -130,8 +142,17 @@ export class Scheduler {
     if (due < Infinity) this.queue.push(cohort.turn);
   }
 
+  /** After a step of the calendar, as when the machine wakes from a suspend, a time of day is nearer or further. */
+  private followCalendar(now: number): void {
+    const offset = this.parts.clock.now() - now;
+    if (Math.abs(offset - this.calendarOffset) < SECOND) return;
+    this.calendarOffset = offset;
+    for (const cohort of this.calendarCohorts) this.enqueue(cohort, now);
+  }
+
   private advance(): void {
     const now = this.parts.clock.steady();
+    this.followCalendar(now);
     for (let next; this.running < POLLS_AT_ONCE && (next = this.queue.peek()) && next.due <= now;) {
       this.queue.pop();
       const { cohort } = next;
@@ -142,12 +163,13 @@ export class Scheduler {
         this.start(cohort, now);
       } else {
         // Somebody asked for a read meanwhile, which moved its time.
-        if (next === cohort.turn) this.enqueue(cohort, now);
+        if (next === cohort.turn) this.enqueue(cohort, now + 1);
         this.unpark(host);
       }
     }
     const due = this.queue.peek()?.due;
-    if (due !== undefined && due > now) this.timer.set(due - now, () => this.advance());
+    const longest = this.calendarCohorts.length > 0 ? CALENDAR_LOOK : Infinity;
+    if (due !== undefined && due > now) this.timer.set(Math.min(due - now, longest), () => this.advance());
     else this.timer.clear();
     if (due === undefined && this.running === 0) this.onRest?.();
   }

@@ -18,7 +18,7 @@ describe('the schedule', () => {
         states.set(feed.key, {
           fingerprint: feed.fingerprint,
           polledAt: clock.now(),
-          due: clock.now() + feed.period,
+          due: feed.settings.schedule ? nextDue(feed, clock.now(), {}) : clock.now() + feed.period,
         });
     };
     const scheduler = new Scheduler({
@@ -49,6 +49,16 @@ describe('the schedule', () => {
     clock.step(step);
     await clock.advance(2 * HOUR + 11 * MINUTE);
     expect(polls).toHaveLength(4);
+  });
+
+  test('reads a feed whose time of day the clock has stepped over', async () => {
+    const { polls, clock } = await start({ A: { url: './a', schedule: 'tue 09:00', timezone: 'UTC' } });
+    await clock.advance(8 * HOUR);
+    clock.step(3 * HOUR);
+    await clock.advance(MINUTE);
+    expect(polls).toEqual(['A', 'A']);
+    await clock.advance(2 * HOUR);
+    expect(polls).toHaveLength(2);
   });
 
   test('reads at once what was planned under a clock that ran ahead', async () => {
