@@ -50,7 +50,7 @@ async function costs(world, isFull) {
     log,
     secrets,
     store,
-    pauses: new Pauses(store, systemClock),
+    pauses: new Pauses({ store, clock: systemClock, onError: console.error }),
     onError: console.error,
   };
   const reading = new ReadingTools(parts);

@@ -88,7 +88,7 @@ export class Bot {
         cure: 'To restore or reset it, stop the bot first',
       });
     this.serviceCooldowns = new Cooldowns(clock, store.state('service'));
-    const pauses = new Pauses(store, clock);
+    const pauses = new Pauses(base);
     const recorder = new Recorder({
       ...base,
       alerts,

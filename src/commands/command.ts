@@ -1,5 +1,6 @@
 import { type Feed, lowerAscii, type Role, targetKey } from '../config/config.js';
 import type { CommandRequest } from '../deliver/destination.js';
+import type { Reply } from '../deliver/replies.js';
 import type { Intake } from '../intake/intake.js';
 import type { BotView } from '../operate/overview.js';
 import type { Plugins } from '../plugins/index.js';
@@ -29,7 +30,9 @@ export interface Call {
   allowed: Command[];
 }
 
-export type Answer = string | (string | Message)[];
+/** `onDone` is for a command that must know whether the line arrived. */
+export type AnswerLine = Message & Pick<Reply, 'onDone'>;
+export type Answer = string | (string | AnswerLine)[];
 
 /** A handler may throw a UserError, whose message is then the answer. */
 export interface Command {
@@ -48,7 +51,7 @@ export function splitCommand(text: string): { name: string; args: string } {
   return { name, args: words.join(' ') };
 }
 
-export function messagesOf(answer: Answer): Message[] {
+export function messagesOf(answer: Answer): AnswerLine[] {
   return [answer].flat().map((line) => (typeof line === 'string' ? plainMessage(line) : line));
 }
 

@@ -72,7 +72,10 @@ export class Commands {
         ? { ...request, channel: undefined, replyTo: request.nick }
         : request;
     const room = (): number =>
-      role === 'anyone' ? this.publicLines.available(request.destination) : Infinity;
+      Math.min(
+        role === 'anyone' ? this.publicLines.available(request.destination) : Infinity,
+        this.bot.delivery.roomForReplies(request.destination),
+      );
     try {
       this.reply(
         asker,
@@ -87,14 +90,16 @@ export class Commands {
 
   private reply({ destination, replyTo, channel, nick }: CommandRequest, role: Role, answer: Answer): void {
     const lines = messagesOf(answer);
-    if (role === 'anyone' && !this.publicLines.take(destination, lines.length)) return;
-    for (const { spans } of lines) {
+    if (role === 'anyone' && !this.publicLines.take(destination, lines.length))
+      return lines.forEach(({ onDone }) => onDone?.(false));
+    for (const { spans, onDone } of lines) {
       const hidden = spans.map((span) => ({ ...span, text: this.bot.secrets.hide(span.text) }));
       const message = { spans: [...(channel ? [{ text: `${nick}: ` }] : []), ...hidden] };
       this.bot.delivery.reply(destination, {
         to: replyTo,
         message,
         kind: role === 'anyone' ? 'public' : 'privileged',
+        onDone,
       });
     }
   }

@@ -27,7 +27,8 @@ export async function more(call: Call): Promise<Answer> {
       .map(lowerAscii)
       .includes(lowerAscii(args));
   const reader = `${request.destination} ${lowerAscii(request.nick)}`;
-  const folds = bot.store.folds
+  const { folds: stored } = bot.store;
+  const folds = stored
     .unreadBy(reader, bot.clock.now() - RECENT)
     .filter((fold) => isVisible(fold) && isNamed(fold));
   const fold = folds.find(({ read }) => read > 0) ?? folds[0];
@@ -38,11 +39,15 @@ export async function more(call: Call): Promise<Answer> {
   const posts = bot.store.history.inFold(fold.id, fold.read, limit);
   // The history may have lost a fold's entries to its age.
   const read = posts.length > 0 ? fold.read + posts.length : fold.count;
-  bot.store.transaction(() => bot.store.folds.markRead(fold, reader, read));
+  if (posts.length === 0) stored.skipRest(fold, reader);
+  const lines = posts.map((post, index) => ({
+    ...postMessage(post),
+    onDone: stored.handOut(fold, reader, fold.read + index),
+  }));
   const others = folds.filter(
     (other) => other !== fold && other.feedName === fold.feedName && targetKey(other) === targetKey(fold),
   );
   const left = others.reduce((sum, other) => sum + other.count - other.read, fold.count - read);
   const ending = left > 0 ? `${count(left, 'is', 'are')} left; "more" gives the next` : 'That was all';
-  return [...posts.map((post) => postMessage(post)), `[${fold.feedName}] ${ending}`];
+  return [...lines, `[${fold.feedName}] ${ending}`];
 }

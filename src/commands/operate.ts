@@ -51,7 +51,7 @@ export function flush(call: Call): Answer {
     return 'key' in scope ? feedKey(target, feedName) === scope.key : targetKey(target) === targetKey(scope);
   };
   const waiting = store.outbox.waitingFeeds().filter(isInScope);
-  const free = waiting.filter((target) => !pauses.holdsChannel(target));
+  const free = waiting.filter((target) => !pauses.coversChannel(target));
   const flushed = store.durably(() => free.reduce((sum, { id }) => sum + store.outbox.flush(id), 0));
   delivery.rescan();
   if (flushed > 0)
@@ -75,7 +75,7 @@ export function resume(call: Call): Answer {
 
 /** What still keeps a channel's lines back after a `resume`. */
 function hindranceOf(target: Target, { bot: { pauses, delivery } }: Call): string {
-  if (pauses.holdsChannel(target)) return ', but a wider pause still holds; "resume" lifts all';
+  if (pauses.coversChannel(target)) return ', but a wider pause still holds; "resume" lifts all';
   const stuck = delivery
     .waiting()
     .find((group) => group.nature === 'trouble' && targetKey(group) === targetKey(target));

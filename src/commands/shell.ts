@@ -52,10 +52,9 @@ export async function answerShell(question: ShellQuestion, bot: Controls, log: L
   try {
     if ('asJson' in question && question.asJson && command.report)
       return { lines: [printableJson(command.report(call), shown)], status: 0 };
-    return {
-      lines: messagesOf(await command.handler(call)).map(({ spans }) => shown(textOf(spans))),
-      status: 0,
-    };
+    const answer = messagesOf(await command.handler(call));
+    for (const { onDone } of answer) onDone?.(true);
+    return { lines: answer.map(({ spans }) => shown(textOf(spans))), status: 0 };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     return { lines: [shown(error.message)], status: error.exitStatus };

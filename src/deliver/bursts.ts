@@ -51,6 +51,7 @@ export class Bursts {
         store.outbox.add({ ...lane, released: 1 }, { ...content, feed, tag, queuedAt });
     });
     recorder.recordFolded();
+    recorder.wake();
   }
 
   private foldRest(lane: Lane, model: PostLine, feed: number, number: number): FeedContent {

@@ -5,11 +5,14 @@ import { type Backlog, laneOf } from '../store/outbox.js';
 import { HOUR, MINUTE, SECOND } from '../text/units.js';
 import { count, duration } from '../text/wording.js';
 import type { ChatEvent, CommandRequest, DestinationPlan, DestinationState } from './destination.js';
-import { Dispatcher, type DispatcherParts, type Reply, WAITING_FOR_TURN } from './dispatcher.js';
-import { readySince, type Wait } from './gates.js';
+import { Dispatcher, type DispatcherParts, WAITING_FOR_TURN } from './dispatcher.js';
+import { Gates, type Wait } from './gates.js';
 import { laneKey, LaneState, natureOf } from './lanes.js';
+import type { Pauses } from './pauses.js';
 import { labelOf } from './recorder.js';
 import { ChannelActivity } from './activity.js';
+import type { Reply } from './replies.js';
+import { Stalls } from './stalls.js';
 import { laneSettings } from './timing.js';
 
 const CUT_OFF_AFTER = MINUTE;
@@ -17,7 +20,8 @@ const STALE_AFTER = 6 * HOUR;
 /** How long `run --once` waits for a destination that takes nothing. */
 const PATIENCE = 15 * SECOND;
 
-export interface DeliveryParts extends Omit<DispatcherParts, 'activity'> {
+export interface DeliveryParts extends Omit<DispatcherParts, 'gates'> {
+  pauses: Pauses;
   alerts: Alerts;
   onCommand(request: CommandRequest): boolean;
   onChatEvent(event: ChatEvent): void;
@@ -31,15 +35,17 @@ export interface Waiting extends Target, Omit<Wait, 'until'> {
 
 /** All destinations, each with its dispatcher, so that a dead one holds up no other. */
 export class Delivery {
-  private readonly running = new Map<string, { plan: DestinationPlan; dispatcher: Dispatcher }>();
-  private readonly dispatcherParts: DispatcherParts;
+  private readonly running = new Map<
+    string,
+    { plan: DestinationPlan; dispatcher: Dispatcher; stalls: Stalls }
+  >();
+  private readonly activity: ChannelActivity;
+  private readonly gates: Gates;
   private stopped = false;
 
   constructor(private readonly parts: DeliveryParts) {
-    this.dispatcherParts = {
-      ...parts,
-      activity: new ChannelActivity(parts.clock, parts.store.state('heard')),
-    };
+    this.activity = new ChannelActivity(parts.clock, parts.store.state('heard'));
+    this.gates = new Gates({ ...parts, activity: this.activity });
     parts.store.outbox.onQueued = (lane, queuedAt) =>
       this.running.get(lane.destination)?.dispatcher.watch(lane, queuedAt);
   }
@@ -56,8 +62,8 @@ export class Delivery {
       if (current) current.dispatcher.destination.update?.(this.parts.config());
       else this.start(plan);
     }
-    this.parts.pauses.watch(() => this.rescan(), this.parts.onError);
-    this.parts.recorder.recordFolded();
+    this.parts.pauses.watch(() => this.rescan());
+    this.parts.recorder.wake();
     this.rescan();
   }
 
@@ -77,7 +83,14 @@ export class Delivery {
   }
 
   reply(destination: string, reply: Reply): void {
-    this.running.get(destination)?.dispatcher.reply(reply);
+    const dispatcher = this.running.get(destination)?.dispatcher;
+    if (dispatcher) dispatcher.reply(reply);
+    else reply.onDone?.(false);
+  }
+
+  /** How many more replies a destination can take. */
+  roomForReplies(destination: string): number {
+    return this.running.get(destination)?.dispatcher.replies.room ?? 0;
   }
 
   /** What keeps all lines from a channel now. */
@@ -124,7 +137,11 @@ export class Delivery {
   }
 
   healStalls(): void {
-    for (const { dispatcher } of this.running.values()) dispatcher.reviewStalls();
+    for (const { dispatcher, stalls } of this.running.values()) {
+      stalls.review();
+      // The calendar may have stepped into a lane's hours, or past its digest.
+      if (dispatcher.lanes.size > 0) dispatcher.wake();
+    }
   }
 
   /** Raises one alert for each channel whose backlog has grown old. */
@@ -136,13 +153,13 @@ export class Delivery {
     for (const { dispatcher } of this.running.values()) {
       for (const state of dispatcher.lanes.values()) {
         const isPlanned = dispatcher.waitOf(state, now)?.nature === 'planned';
-        if (state.lane.kind !== 'alert' && !isPlanned && now - readySince(state) > STALE_AFTER)
+        if (state.lane.kind !== 'alert' && !isPlanned && this.gates.overdue(state, now) > STALE_AFTER)
           stale.add(targetKey(state.lane));
       }
     }
     for (const [key, place] of config().places) {
       if (!stale.has(key) && alerted.get(key)) alerted.set(key, undefined);
-      if (!stale.has(key) || alerted.get(key) || pauses.holdsChannel(place)) continue;
+      if (!stale.has(key) || alerted.get(key) || pauses.coversChannel(place)) continue;
       const groups = this.waiting(
         store.outbox.backlog().filter((lane) => !lane.hold && targetKey(lane) === key),
       );
@@ -209,7 +226,7 @@ export class Delivery {
         nature: 'planned',
       };
 
-    const state = dispatcher.lanes.get(laneKey(lane)) ?? new LaneState(lane, clock.steady());
+    const state = dispatcher.lanes.get(laneKey(lane)) ?? new LaneState(lane, lane.oldest, clock);
     const wait = dispatcher.waitOf(state, clock.steady());
     if (wait) return { reason: wait.reason, nature: wait.nature };
     // A channel is not well again just because the next try is due.
@@ -222,13 +239,13 @@ export class Delivery {
     const destination = plan.create({
       changed: () => dispatcher.wake(),
       opened: (channel) => dispatcher.reopen(channel),
-      heard: (channel) => this.dispatcherParts.activity.note({ destination: plan.id, channel }),
+      heard: (channel) => this.activity.note({ destination: plan.id, channel }),
       command: onCommand,
       saw: onChatEvent,
       alert: (alert) => alerts.raise(alert),
     });
-    const dispatcher = new Dispatcher(destination, this.dispatcherParts);
-    this.running.set(plan.id, { plan, dispatcher });
+    const dispatcher = new Dispatcher(destination, { ...this.parts, gates: this.gates });
+    this.running.set(plan.id, { plan, dispatcher, stalls: new Stalls(dispatcher, this.parts) });
     destination.start?.();
   }
 }

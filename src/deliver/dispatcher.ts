@@ -1,81 +1,59 @@
 import { COMBINE_FROM, combineAlerts } from '../alerts/alerts.js';
-import { steadyTimeOf, Timer, within } from '../runtime/clock.js';
+import { steadyTimeOf, within } from '../runtime/clock.js';
+import { AFTER_ERROR, Loop } from '../runtime/loop.js';
 import type { Line } from '../store/line.js';
-import { type Lane, LEVELS } from '../store/outbox.js';
-import type { Message } from '../text/message.js';
-import { MINUTE, SECOND } from '../text/units.js';
+import type { Lane } from '../store/outbox.js';
+import { SECOND } from '../text/units.js';
 import { type BurstParts, Bursts } from './bursts.js';
-import type { Destination, SendResult, Stall } from './destination.js';
-import { Gates, type Wait } from './gates.js';
+import type { Destination, SendResult } from './destination.js';
+import type { Gates, Wait } from './gates.js';
 import { laneKey, LaneState, natureOf } from './lanes.js';
-import type { Pauses } from './pauses.js';
-import type { ChannelActivity } from './activity.js';
+import { Replies, type Reply } from './replies.js';
 import { needsRelease } from './timing.js';
 
-const REPLY_LIFE = 2 * MINUTE;
-/** After this many replies in a row to people without a role, a post gets a turn. An urgent one waits for one alone. */
-const PUBLIC_REPLIES_IN_A_ROW = 5;
-const AFTER_ERROR = 5 * SECOND;
 const LAST_LINE_TIME = 6 * SECOND;
-
-/** A line that is kept in memory alone. An `alert` is one that the database could not take. */
-export interface Reply {
-  to: string;
-  message: Message;
-  kind: 'public' | 'privileged' | 'alert';
-}
 
 export const WAITING_FOR_TURN = 'waiting for their turn';
 
 export interface DispatcherParts extends BurstParts {
-  pauses: Pauses;
-  activity: ChannelActivity;
+  gates: Gates;
   onError(error: unknown): void;
 }
 
 /** Decides what goes next to one destination, and sends one line at a time. */
 export class Dispatcher {
   readonly lanes = new Map<string, LaneState>();
-  private replies: (Reply & { expires: number })[] = [];
+  readonly replies: Replies;
+  /** Counts the tries to send a line. */
+  turn = 0;
   private readonly channelTurns = new Map<string, number>();
-  private stalls = new Map<string, Stall>();
-  private turnAtLastReview = 0;
-  private readonly timer: Timer;
-  private readonly gates: Gates;
+  /** In steady time, by channel. */
+  private readonly lastAccepted = new Map<string, number>();
+  private readonly loop: Loop;
   private readonly bursts: Bursts;
-  private turn = 0;
-  private publicStreak = 0;
-  /** Set while a line is in flight, or a look at the queue is planned. */
-  private work: Promise<void> | undefined;
-  private wokenMeanwhile = false;
   /** A line went out, but the database could not note it. Nothing else leaves the outbox until it can. */
   private unrecorded: (() => void) | undefined;
-  private stopped = false;
 
   constructor(
     readonly destination: Destination,
     private readonly parts: DispatcherParts,
   ) {
-    this.timer = new Timer(parts.clock);
-    this.gates = new Gates(parts);
+    this.loop = new Loop(parts, () => this.step());
+    this.replies = new Replies(destination, parts.clock);
     this.bursts = new Bursts(destination, parts);
   }
 
-  /** Notes that a lane may hold lines. If it does not, it is dropped when its turn comes. */
+  /** Notes that a lane may have lines. If it has none, it is dropped when its turn comes. */
   watch(lane: Lane, queuedAt: number): void {
-    const since = steadyTimeOf(this.parts.clock, queuedAt);
-    const state = this.lanes.get(laneKey(lane)) ?? new LaneState(lane, since);
-    state.since = Math.min(state.since, since);
+    const { clock } = this.parts;
+    const state = this.lanes.get(laneKey(lane)) ?? new LaneState(lane, queuedAt, clock);
+    if (steadyTimeOf(clock, queuedAt) < state.since) state.startWith(queuedAt, clock);
     this.lanes.set(laneKey(lane), state);
     this.wake();
   }
 
   reply(reply: Reply): void {
-    this.replies.push({
-      ...reply,
-      expires: reply.kind === 'alert' ? Infinity : this.parts.clock.steady() + REPLY_LIFE,
-    });
-    if (this.replies.length > 100) this.replies.shift();
+    this.replies.add(reply);
     this.wake();
   }
 
@@ -85,28 +63,20 @@ export class Dispatcher {
   }
 
   wake(): void {
-    this.wokenMeanwhile = true;
-    if (this.work || this.stopped) return;
-    // Not at once: the caller may be inside a transaction that has yet to commit.
-    this.work = new Promise<void>((resolve) => setImmediate(resolve))
-      .then(() => this.step())
-      .catch((error: unknown) => {
-        this.parts.onError(error);
-        this.wokenMeanwhile = false;
-        if (!this.stopped) this.timer.set(AFTER_ERROR, () => this.wake());
-      })
-      .finally(() => {
-        this.work = undefined;
-        if (this.wokenMeanwhile) this.wake();
-      });
+    this.loop.wake();
+  }
+
+  lastAcceptedIn(channel: string): number {
+    return this.lastAccepted.get(channel) ?? -Infinity;
   }
 
   /** Why a lane cannot send now, if it cannot. */
   waitOf(state: LaneState, now: number): Wait | undefined {
+    const { gates } = this.parts;
     return (
-      this.gates.planned(state, now) ??
+      gates.planned(state, now) ??
       this.hindrance(state, now) ??
-      this.gates.quiet(state, now) ??
+      gates.quiet(state, now) ??
       this.earlierBurst(state, now)
     );
   }
@@ -126,72 +96,37 @@ export class Dispatcher {
     );
   }
 
-  /** Tells the destination which channels have taken nothing, and since when. */
-  reviewStalls(): void {
-    const now = this.parts.clock.steady();
-    const before = this.stalls;
-    this.stalls = new Map();
-    for (const state of this.lanes.values()) {
-      const { channel } = state.lane;
-      const reason = this.stallOf(state, now);
-      const since = before.get(channel)?.since ?? now;
-      if (reason)
-        this.stalls.set(channel, { channel, reason, since, isClosed: state.lastFailure === 'closed' });
-    }
-    this.turnAtLastReview = this.turn;
-    // The calendar may have stepped into a lane's hours.
-    if (this.lanes.size > 0) this.wake();
-    this.destination.heal?.([...this.stalls.values()]);
-  }
-
   get isWorking(): boolean {
-    return this.work !== undefined;
+    return this.loop.isWorking;
   }
 
   /** Lets the line in flight finish. */
   async stop(farewell: string): Promise<void> {
-    this.stopped = true;
-    await within(this.parts.clock, LAST_LINE_TIME, this.work ?? Promise.resolve());
+    this.loop.stop();
+    await within(this.parts.clock, LAST_LINE_TIME, this.loop.rested());
     await this.destination.stop?.(farewell);
-    await this.work;
-    this.timer.clear();
+    await this.loop.rested();
+    this.replies.giveUpAll();
     this.record();
   }
 
-  /** Why a lane is stuck. It is not if it waits for its turn, for quiet, for an operator or for the disk. */
-  private stallOf(state: LaneState, now: number): string | undefined {
-    const { lane, failures, retryAt, reason } = state;
-    const { store } = this.parts;
-    if (lane.kind === 'topic' || lane.kind === 'private' || store.fault || !store.outbox.peek(lane))
-      return undefined;
-    const wait = this.waitOf(state, now);
-    if (wait) return wait.nature === 'trouble' || wait.until === retryAt ? wait.reason : undefined;
-    if (failures > 0) return reason;
-    const readyAt = this.destination.readyAt();
-    const isMoving = this.turn !== this.turnAtLastReview || (readyAt > now && readyAt < Infinity);
-    return isMoving ? undefined : 'no line goes out';
-  }
-
-  /** Sends one line, or plans when to look again. */
-  private async step(): Promise<void> {
-    this.wokenMeanwhile = false;
-    this.timer.clear();
-    if (this.stopped) return;
+  /** Sends one line if one is ready, and gives the time until the next look. */
+  private async step(): Promise<number> {
     const now = this.parts.clock.steady();
     const { state, wakeAt } = this.chooseLane(now);
-    const reply = this.chooseReply(now, state);
-    if (!reply && !state) return this.sleepUntil(wakeAt, now);
+    const reply = this.replies.next(state?.lane);
+    if (!reply && !state) return wakeAt - now;
     const readyAt = this.destination.readyAt();
-    if (readyAt > now) return this.sleepUntil(readyAt, now);
+    if (readyAt > now) return readyAt - now;
 
-    this.wokenMeanwhile = true;
-    this.publicStreak = reply?.kind === 'public' ? this.publicStreak + 1 : 0;
-    if (reply) await this.sendReply(reply);
-    else if (state) await this.sendFrom(state);
-  }
-
-  private sleepUntil(time: number, now: number): void {
-    if (time < Infinity) this.timer.set(time - now, () => this.wake());
+    if (reply) {
+      this.turn++;
+      await this.replies.send(reply);
+    } else if (state) {
+      this.replies.yielded();
+      await this.sendFrom(state);
+    }
+    return 0;
   }
 
   /** The lane whose turn it is, or else the time at which one may be ready. */
@@ -223,24 +158,6 @@ export class Dispatcher {
     return order < 0;
   }
 
-  private chooseReply(now: number, ready: LaneState | undefined): Reply | undefined {
-    this.replies = this.replies.filter(({ expires }) => expires > now);
-    const publicMustYield =
-      ready && this.publicStreak >= (ready.lane.level <= LEVELS.urgent ? 1 : PUBLIC_REPLIES_IN_A_ROW);
-    return this.replies.find(
-      ({ to, kind }) => !(publicMustYield && kind === 'public') && !this.destination.obstacle(to),
-    );
-  }
-
-  private async sendReply(reply: Reply): Promise<void> {
-    this.replies = this.replies.filter((other) => other !== reply);
-    const { to, message } = reply;
-    // Below zero, so that it is no stored line's.
-    const id = -++this.turn;
-    const queuedAt = this.parts.clock.now();
-    await this.destination.send(to, { kind: 'reply', message, id, level: 0, feed: null, tag: '', queuedAt });
-  }
-
   private async sendFrom(state: LaneState): Promise<void> {
     const { lane } = state;
     const { outbox } = this.parts.store;
@@ -261,23 +178,20 @@ export class Dispatcher {
   /** The line that the lane waited for may have been dropped, and the one behind it may have to wait longer. */
   private wasReplaced(state: LaneState, first: Line): boolean {
     const { clock } = this.parts;
-    const since = steadyTimeOf(clock, first.queuedAt);
-    if (first.queuedAt > clock.now() || since < state.since + SECOND) return false;
-    state.since = since;
+    if (first.queuedAt === state.queuedAt) return false;
+    state.startWith(first.queuedAt, clock);
     return this.waitOf(state, clock.steady()) !== undefined;
   }
 
   private release(state: LaneState, first: Line): void {
     this.bursts.release(state.lane, first);
-    const released = this.lanes.get(laneKey({ ...state.lane, released: 1 }));
-    if (released) released.heldUntil = state.heldUntil;
     this.moveOn(state);
   }
 
   private moveOn(state: LaneState): void {
     const next = this.parts.store.outbox.peek(state.lane);
-    if (next) state.since = steadyTimeOf(this.parts.clock, next.queuedAt);
-    else this.lanes.delete(laneKey(state.lane));
+    if (!next) this.lanes.delete(laneKey(state.lane));
+    else if (next.queuedAt !== state.queuedAt) state.startWith(next.queuedAt, this.parts.clock);
   }
 
   private settle(state: LaneState, lines: Line[], result: SendResult): void {
@@ -286,7 +200,7 @@ export class Dispatcher {
     const hasLineAt = (skip: number): boolean => store.outbox.peek(lane, skip) !== undefined;
     if (result.status === 'later') return;
     if (result.status === 'sent') {
-      if (lane.kind !== 'topic') this.stalls.delete(lane.channel);
+      if (lane.kind !== 'topic') this.lastAccepted.set(lane.channel, clock.steady());
       state.passed(clock.steady());
       this.unrecorded = () => recorder.sent(lane, lines);
     } else if (result.status === 'retry' && lane.kind === 'private') {

@@ -1,4 +1,4 @@
-import { clockTime, isWithin, nextMoment, nextOpening } from '../runtime/calendar.js';
+import { clockTime, isWithin, nextMoment, nextOpening, openSince } from '../runtime/calendar.js';
 import type { Clock } from '../runtime/clock.js';
 import { HOUR, SECOND } from '../text/units.js';
 import { duration } from '../text/wording.js';
@@ -18,7 +18,7 @@ export interface Wait {
   nature: 'planned' | 'passing' | 'starved' | 'trouble';
 }
 
-/** When a lane's first line may go. Each gate may hold it back. */
+/** Says what a lane's first line has to wait for. Asking changes nothing, so `status` may ask at any time. */
 export class Gates {
   /** The library is slow to find a moment, so each lane's next one is kept, with the time that it was asked for. */
   private readonly moments = new WeakMap<LaneState, { from: number; digest: number }>();
@@ -38,8 +38,9 @@ export class Gates {
     const { lane } = state;
     const quietAt = lane.idle > 0 && !lane.flushed ? this.parts.activity.lastIn(lane) + lane.idle : 0;
     const { maxWait = Infinity } = timingOf(lane);
-    const waited = now - readySince(state);
-    if (quietAt <= now || waited >= maxWait) return undefined;
+    if (quietAt <= now) return undefined;
+    const waited = this.overdue(state, now);
+    if (waited >= maxWait) return undefined;
 
     const busy = `the channel is busy; ${duration(quietAt - now)} more of quiet is needed (idle)`;
     const until = Math.min(quietAt, now + maxWait - waited);
@@ -53,6 +54,14 @@ export class Gates {
     return { reason: `${busy}. Set max_wait, or "flush" sends them now`, until, nature: 'starved' };
   }
 
+  /** For how long its digest and its hours have allowed a lane's first line. */
+  overdue(state: LaneState, now: number): number {
+    const { hours, timezone } = timingOf(state.lane);
+    const today = this.parts.clock.now();
+    const waited = Math.min(now - state.since, -(this.untilDigest(state, now) ?? -Infinity));
+    return hours ? today - openSince(hours, today - waited, today, timezone) : waited;
+  }
+
   private pause({ lane }: LaneState, now: number): Wait | undefined {
     const remaining = lane.kind === 'alert' ? 0 : this.parts.pauses.remainingFor(lane);
     if (remaining === 0) return undefined;
@@ -60,16 +69,24 @@ export class Gates {
   }
 
   /** A digest is due at the first of its moments after its oldest entry came, so one that was missed is due at once. */
-  private digest(state: LaneState, now: number): Wait | undefined {
+  private untilDigest(state: LaneState, now: number): number | undefined {
     const { digest, timezone } = timingOf(state.lane);
-    if (!digest || state.lane.released) return undefined;
+    if (!digest) return undefined;
+    const waited = now - state.since;
+    if ('every' in digest) return digest.every - waited;
     const today = this.parts.clock.now();
-    const from = today - (now - state.since);
+    // These two differ after a step of the clock. The earlier one neither skips a moment nor waits for a wrong date.
+    const from = Math.min(state.queuedAt, today - waited);
     let known = this.moments.get(state);
     if (!known || Math.abs(known.from - from) > SECOND / 10)
       known = { from, digest: nextMoment(digest, from, timezone) };
     this.moments.set(state, known);
-    return this.holdUntil(state, known.digest - today, now, 'held for the digest');
+    return known.digest - today;
+  }
+
+  private digest(state: LaneState, now: number): Wait | undefined {
+    const remaining = state.lane.released ? 0 : (this.untilDigest(state, now) ?? 0);
+    return this.plannedWait(state, remaining, now, 'held for the digest');
   }
 
   private hours(state: LaneState, now: number): Wait | undefined {
@@ -80,20 +97,14 @@ export class Gates {
     if (!known || today < known.from || today >= known.opening)
       known = { from: today, opening: nextOpening(hours, today, timezone) };
     this.openings.set(state, known);
-    return this.holdUntil(state, known.opening - today, now, "outside the feed's hours");
+    return this.plannedWait(state, known.opening - today, now, "outside the feed's hours");
   }
 
-  private holdUntil(state: LaneState, remaining: number, now: number, why: string): Wait | undefined {
-    const until = now + remaining;
-    state.heldUntil = remaining > 0 ? until : Math.max(state.heldUntil, until);
+  private plannedWait({ lane }: LaneState, remaining: number, now: number, why: string): Wait | undefined {
     if (remaining <= 0) return undefined;
     const today = this.parts.clock.now();
-    const moment = clockTime(today + remaining, today, timingOf(state.lane).timezone);
-    return { reason: `${why}; they go at ${moment}, in ${duration(remaining)}`, until, nature: 'planned' };
+    const moment = clockTime(today + remaining, today, timingOf(lane).timezone);
+    const reason = `${why}; they go at ${moment}, in ${duration(remaining)}`;
+    return { reason, until: now + remaining, nature: 'planned' };
   }
-}
-
-/** Since when nothing that was planned has held a lane's first line. */
-export function readySince({ since, heldUntil }: LaneState): number {
-  return Math.max(since, heldUntil);
 }

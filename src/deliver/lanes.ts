@@ -1,4 +1,4 @@
-import { backOff } from '../runtime/clock.js';
+import { backOff, type Clock, steadyTimeOf } from '../runtime/clock.js';
 import { type Lane, LEVELS } from '../store/outbox.js';
 import { HOUR, MINUTE, SECOND } from '../text/units.js';
 import type { Failure } from './destination.js';
@@ -39,7 +39,7 @@ export function laneKey({ channel, kind, level, idle, timing, released, flushed 
 }
 
 /**
- * A lane that holds lines, and how its sending goes.
+ * A lane that has lines, and how its sending goes.
  *
  * Servers refuse a forbidden word just as they refuse a banned bot. So when the first line keeps failing, one
  * behind it is tried. If that passes, and the first fails again after as long a rest, the first is at fault.
@@ -47,8 +47,10 @@ export function laneKey({ channel, kind, level, idle, timing, released, flushed 
 export class LaneState {
   /** When it last had a turn. */
   turn = 0;
-  /** Until when its hours or its digest last held it. Its wait for quiet counts from then. */
-  heldUntil = -Infinity;
+  /** When its first line was queued, by the calendar. All other times here are steady. */
+  queuedAt = 0;
+  /** When its first line was queued. */
+  since = 0;
   retryAt = 0;
   reason = '';
   failures = 0;
@@ -62,9 +64,17 @@ export class LaneState {
 
   constructor(
     readonly lane: Lane,
-    /** When its first line was queued. All times here are steady. */
-    public since: number,
-  ) {}
+    queuedAt: number,
+    clock: Clock,
+  ) {
+    this.startWith(queuedAt, clock);
+  }
+
+  /** Call when another line has become the first. */
+  startWith(queuedAt: number, clock: Clock): void {
+    this.queuedAt = queuedAt;
+    this.since = steadyTimeOf(clock, queuedAt);
+  }
 
   /** Alerts stay ahead of any post, however old, and private lines behind it. */
   level(now: number): number {

@@ -1,15 +1,13 @@
 import { type Config, type Feed, feedKey, type Target, targetKey } from '../config/config.js';
-import { type Clock, Timer } from '../runtime/clock.js';
+import type { Clock } from '../runtime/clock.js';
+import { Loop } from '../runtime/loop.js';
 import { Cooldowns } from '../store/cooldowns.js';
 import type { StateTable } from '../store/state.js';
 import type { Store } from '../store/store.js';
-import { SECOND } from '../text/units.js';
 import { duration } from '../text/wording.js';
 
 /** Everything, one channel or one feed. */
 export type Scope = 'all' | Target | Feed;
-
-const AFTER_ERROR = 5 * SECOND;
 
 function keyOf(scope: Scope): string {
   if (scope === 'all') return scope;
@@ -26,17 +24,16 @@ export function describePause(remaining: number): string {
 export class Pauses {
   private readonly paused: StateTable<true | 'timed'>;
   private readonly ends: Cooldowns;
-  private readonly timer: Timer;
+  private readonly store: Store;
+  private readonly loop: Loop;
   private onEnd: () => void = () => undefined;
-  private onError: (error: unknown) => void = () => undefined;
 
-  constructor(
-    private readonly store: Store,
-    clock: Clock,
-  ) {
+  constructor(parts: { clock: Clock; store: Store; onError(error: unknown): void }) {
+    const { clock, store } = parts;
+    this.store = store;
     this.paused = store.state('pause');
     this.ends = new Cooldowns(clock, store.state('pause-end'));
-    this.timer = new Timer(clock);
+    this.loop = new Loop(parts, () => this.endThoseOver());
   }
 
   has(scope: Scope): boolean {
@@ -66,25 +63,24 @@ export class Pauses {
     return all.filter((scope) => keys.has(keyOf(scope)));
   }
 
-  holdsChannel(target: Target): boolean {
+  coversChannel(target: Target): boolean {
     return this.remainingFor(target) > 0;
   }
 
   /** Ends each pause when its time is up, from now on. */
-  watch(onEnd: () => void, onError: (error: unknown) => void): void {
+  watch(onEnd: () => void): void {
     this.onEnd = onEnd;
-    this.onError = onError;
-    this.review();
+    this.loop.wake();
   }
 
   stop(): void {
-    this.timer.clear();
+    this.loop.stop();
   }
 
   pause(scope: Scope, length?: number): void {
     if (length !== undefined) this.ends.start(keyOf(scope), length);
     this.set([keyOf(scope)], length === undefined || 'timed');
-    this.review();
+    this.loop.wake();
   }
 
   /** Lifts every pause within the scope, and gives lines that were set aside another try. */
@@ -103,19 +99,14 @@ export class Pauses {
     );
   }
 
-  private review(): void {
+  /** Gives the time until the next pause is over. */
+  private endThoseOver(): number {
     const timed = this.paused.keys().filter((key) => this.paused.get(key) === 'timed');
     const over = timed.filter((key) => this.ends.remaining(key) === 0);
-    const next = Math.min(...timed.map((key) => this.ends.remaining(key) || Infinity));
-    if (next < Infinity) this.timer.set(next, () => this.review());
-    if (over.length === 0) return;
-    try {
-      this.set(over, undefined);
-      this.onEnd();
-    } catch (error) {
-      this.onError(error);
-      this.timer.set(AFTER_ERROR, () => this.review());
-    }
+    if (over.length === 0) return Math.min(...timed.map((key) => this.ends.remaining(key)));
+    this.set(over, undefined);
+    this.onEnd();
+    return 0;
   }
 
   private set(keys: string[], pause: true | 'timed' | undefined): void {

@@ -2,9 +2,10 @@ import type { Alerts } from '../alerts/alerts.js';
 import type { Config } from '../config/config.js';
 import type { HttpClient } from '../fetch/http.js';
 import type { Response } from '../fetch/response.js';
-import { backOff, type Clock, Timer } from '../runtime/clock.js';
+import { backOff, type Clock } from '../runtime/clock.js';
 import { messageOf } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
+import { Loop } from '../runtime/loop.js';
 import { RateLimit } from '../runtime/rate-limit.js';
 import type { Publication } from '../store/publications.js';
 import type { StateTable } from '../store/state.js';
@@ -54,46 +55,44 @@ function toCsv(rows: string[][]): string {
 /** Archives each posted batch on GitHub, one file at a time, apart from posting. */
 export class Publisher {
   private readonly attempts: StateTable<Attempt>;
-  private readonly timer: Timer;
+  private readonly loop: Loop;
   private readonly allowance: RateLimit;
   private failures = 0;
   private limitsInARow = 0;
-  private work: Promise<void> | undefined;
+  /** In steady time. A new post does not cut this wait short. */
+  private notBefore = 0;
   private stopped = false;
 
   constructor(private readonly parts: PublisherParts) {
     this.attempts = parts.store.state('publication');
-    this.timer = new Timer(parts.clock);
+    this.loop = new Loop(parts, () => this.step());
     this.allowance = new RateLimit(parts.clock, BURST, SUSTAINED_GAP);
   }
 
   wake(): void {
-    if (this.parts.config().github?.token && !this.work && !this.timer.isSet) this.plan(0);
+    if (this.parts.config().github?.token) this.loop.wake();
   }
 
   /** Publishes what is ready, up to the first failure. */
   async flush(): Promise<void> {
-    await this.work;
     this.stop();
+    await this.loop.rested();
     while (this.failures === 0 && (await this.publishNext()) === 0);
   }
 
   stop(): void {
     this.stopped = true;
-    this.timer.clear();
+    this.loop.stop();
   }
 
-  private plan(delay: number): void {
-    if (this.stopped) return;
-    this.timer.set(delay, () => {
-      this.work = this.publishNext()
-        .then((wait) => (wait === undefined ? undefined : this.plan(Math.max(wait, SECOND))))
-        .catch((error: unknown) => {
-          if (!this.stopped) this.parts.onError(error);
-          this.plan(MINUTE);
-        })
-        .finally(() => (this.work = undefined));
-    });
+  private async step(): Promise<number> {
+    const { clock } = this.parts;
+    if (this.notBefore <= clock.steady()) {
+      const wait = await this.publishNext();
+      if (wait === undefined) return Infinity;
+      this.notBefore = clock.steady() + Math.max(wait, SECOND);
+    }
+    return this.notBefore - clock.steady();
   }
 
   /** Gives the time to wait before the next, or undefined if there was nothing to do. */

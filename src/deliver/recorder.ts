@@ -1,17 +1,16 @@
 import type { Alerts } from '../alerts/alerts.js';
 import { type Config, feedKey, isChatService, targetKey, type Target, TERMINAL } from '../config/config.js';
-import { type Clock, Timer } from '../runtime/clock.js';
+import type { Clock } from '../runtime/clock.js';
+import { Loop } from '../runtime/loop.js';
 import type { Log } from '../runtime/log.js';
 import { type FeedContent, feedContentsOf, type Line, type Post } from '../store/line.js';
 import { type Lane, laneOf, LEVELS } from '../store/outbox.js';
 import type { Store } from '../store/store.js';
-import { SECOND } from '../text/units.js';
 import { excerpt } from '../text/wording.js';
 import { mirrorCopy } from './compose.js';
 import type { LaneState } from './lanes.js';
 
 const FOLDED_AT_ONCE = 500;
-const AFTER_ERROR = 5 * SECOND;
 
 export interface RecorderParts {
   clock: Clock;
@@ -41,10 +40,10 @@ export class Recorder {
   readonly failedTries = new Map<string, number>();
   private readonly refusing = new Set<string>();
 
-  private readonly timer: Timer;
+  private readonly loop: Loop;
 
   constructor(private readonly parts: RecorderParts) {
-    this.timer = new Timer(parts.clock);
+    this.loop = new Loop(parts, () => (this.recordFolded() ? 0 : Infinity));
   }
 
   sent(lane: Lane, lines: Line[]): void {
@@ -63,28 +62,27 @@ export class Recorder {
     this.parts.onPosted(lane, posts, false);
   }
 
-  /** Moves the entries that a line stands for from the outbox to the history, a slice at a time. */
-  recordFolded(): void {
-    const { store, onPosted, onError } = this.parts;
+  /** Moves a slice of the folded entries from the outbox to the history, and says whether there were any. */
+  recordFolded(): boolean {
+    const { store, onPosted } = this.parts;
     const slice = store.outbox.folded(FOLDED_AT_ONCE);
-    if (!slice) return;
-    try {
-      store.transaction(() => {
-        for (const line of slice.lines) {
-          store.outbox.remove(line.id);
-          if (line.kind === 'post') this.record(slice.target, line, line.post, slice.fold);
-        }
-      });
-      onPosted(slice.target, postsIn(slice.lines), true);
-      this.timer.set(0, () => this.recordFolded());
-    } catch (error) {
-      onError(error);
-      this.timer.set(AFTER_ERROR, () => this.recordFolded());
-    }
+    if (!slice) return false;
+    store.transaction(() => {
+      for (const line of slice.lines) {
+        store.outbox.remove(line.id);
+        if (line.kind === 'post') this.record(slice.target, line, line.post, slice.fold);
+      }
+    });
+    onPosted(slice.target, postsIn(slice.lines), true);
+    return true;
+  }
+
+  wake(): void {
+    this.loop.wake();
   }
 
   stop(): void {
-    this.timer.clear();
+    this.loop.stop();
   }
 
   failed({ lane, reason, deservesAlert, lastFailure }: LaneState): void {

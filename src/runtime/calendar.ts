@@ -49,14 +49,32 @@ export function wallTime(time: number, timeZone: string | undefined): Date {
   return new Date(time + (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE);
 }
 
-export function isWithin(windows: TimeWindow[], time: number, timezone: string | undefined): boolean {
+/** For how many whole minutes the window has been open that a time lies in. Undefined if it lies in none. */
+function minutesOpen(windows: TimeWindow[], time: number, timezone: string | undefined): number | undefined {
   const wall = wallTime(time, timezone);
   const minute = wall.getUTCHours() * 60 + wall.getUTCMinutes();
   const day = wall.getUTCDay();
-  return windows.some(({ days, from, to }) => {
+  const open = windows.find(({ days, from, to }) => {
     if (from < to) return days.includes(day) && minute >= from && minute < to;
     return minute >= from ? days.includes(day) : minute < to && days.includes((day + 6) % 7);
   });
+  return open && (minute - open.from + DAY / MINUTE) % (DAY / MINUTE);
+}
+
+export function isWithin(windows: TimeWindow[], time: number, timezone: string | undefined): boolean {
+  return minutesOpen(windows, time, timezone) !== undefined;
+}
+
+/** Since when the windows have been open without a break at `time`, looking back no further than `earliest`. */
+export function openSince(
+  windows: TimeWindow[],
+  earliest: number,
+  time: number,
+  timezone: string | undefined,
+): number {
+  const minutes = time > earliest ? minutesOpen(windows, time - 1, timezone) : undefined;
+  if (minutes === undefined) return Math.max(time, earliest);
+  return openSince(windows, earliest, (Math.floor((time - 1) / MINUTE) - minutes) * MINUTE, timezone);
 }
 
 export function cronAt(minute: number, days: number[]): string {

@@ -17,6 +17,8 @@ const FOLDS = `SELECT fold.id, token, destination, channel, name AS feedName, co
   FROM fold JOIN feed ON feed.id = fold.feed`;
 
 export class Folds {
+  /** By fold and reader, how many entries have been handed out, while some of those are still on their way. */
+  private readonly handedOut = new Map<string, number>();
   constructor(private readonly sql: Sql) {}
 
   add(feedId: number, count: number, now: number): Pick<Fold, 'id' | 'token'> {
@@ -43,11 +45,30 @@ export class Folds {
         UNION SELECT fold FROM fold_reader WHERE reader = @reader)) AS folds
       LEFT JOIN fold_reader ON fold_reader.fold = folds.id AND reader = @reader
       WHERE coalesce(fold_reader.count, 0) < folds.count ORDER BY folds.id DESC`;
-    return this.sql.rows(query, { reader, since });
+    return this.sql
+      .rows<Fold & { read: number }>(query, { reader, since })
+      .map((fold) => ({ ...fold, read: this.handedOut.get(`${fold.id} ${reader}`) ?? fold.read }))
+      .filter(({ read, count }) => read < count);
   }
 
-  markRead(fold: Fold, reader: string, count: number): void {
-    this.sql.run('INSERT OR REPLACE INTO fold_reader VALUES (?, ?, ?)', fold.id, reader, count);
+  /**
+   * Notes that the entry at `index` is on its way to a reader, and gives what to call when it has arrived or failed.
+   * Only an entry that arrived counts as read, and only if all before it did.
+   */
+  handOut(fold: Fold, reader: string, index: number): (hasArrived: boolean) => void {
+    const key = `${fold.id} ${reader}`;
+    this.handedOut.set(key, index + 1);
+    return (hasArrived) => {
+      if (this.handedOut.get(key) === index + 1) this.handedOut.delete(key);
+      if (!hasArrived) return;
+      this.sql.run('INSERT OR IGNORE INTO fold_reader VALUES (?, ?, 0)', fold.id, reader);
+      const advance = 'UPDATE fold_reader SET count = count + 1 WHERE fold = ? AND reader = ? AND count = ?';
+      this.sql.run(advance, fold.id, reader, index);
+    };
+  }
+
+  skipRest(fold: Fold, reader: string): void {
+    this.sql.run('INSERT OR REPLACE INTO fold_reader VALUES (?, ?, ?)', fold.id, reader, fold.count);
   }
 
   prune(before: number): void {

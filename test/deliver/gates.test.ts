@@ -139,3 +139,26 @@ test('a pause with a length ends by itself, also after a restart', async ({ worl
   await second.clock.advance(HOUR);
   expect([...first.timeline, ...second.timeline]).toEqual(['01-01T07:00 one']);
 });
+
+test.for([
+  ['ahead over its time', '01-07T08:00', 3 * HOUR, '01-07T11:01'],
+  ['back by a year', '01-07T08:00', -364 * 24 * HOUR, '01-08T09:00'],
+])('a weekly digest goes out when the clock steps %s', async ([, start, step, time], { world }) => {
+  const rig = await startAt(world, start, { digest: 'mon 09:00' });
+  rig.queue('#a', 'Feed', 'one');
+  await rig.clock.advance(MINUTE);
+  rig.clock.step(step);
+  rig.delivery.healStalls();
+  await rig.clock.advance(2 * HOUR);
+  expect(rig.timeline.at(-1)).toBe(`${time} one`);
+});
+
+test('max_wait counts from the start of the hours, also if the bot was down then', async ({ world }) => {
+  const settings = { max_wait: '1h', hours: '08:00-22:00' };
+  const first = await startAt(world, '01-01T06:00', settings);
+  first.queue('#a', 'Feed', 'night');
+  await first.stop();
+  const rig = await startAt(world, '01-01T08:12', settings);
+  rig.events.heard('#a');
+  expect(rig.delivery.waiting()[0].reason).toContain('max_wait sends them in 48m');
+});

@@ -37,7 +37,7 @@ export async function startDelivery(world, clock = new DrivenClock(), feeds = LE
     config: () => config,
     secrets: new Secrets(),
     onError: rethrow,
-    pauses: new Pauses(store, clock),
+    pauses: new Pauses({ store, clock, onError: rethrow }),
   };
   const alerts = new Alerts(parts);
   const delivery = new Delivery({
