@@ -1,4 +1,4 @@
-import type { CaseFolding, Range, RegexNode, Shorthand } from './regex-tree.js';
+import type { IgnoreCase, Range, RegexNode, Shorthand } from './regex-tree.js';
 
 const ASCII_CLASSES: Record<string, string> = { d: '0-9', w: 'A-Za-z0-9_', s: ' \\t-\\r' };
 const UNICODE_CLASSES: Record<string, string> = {
@@ -19,15 +19,15 @@ export function classMembers({ letter, ascii }: Shorthand): string {
   return (ascii ? ASCII_CLASSES : UNICODE_CLASSES)[letter.toLowerCase()] ?? '';
 }
 
-function otherCases(ranges: Range[], folding: CaseFolding): Range[] {
+function otherCases(ranges: Range[], ignoreCase: IgnoreCase): Range[] {
   const found = new Set<number>();
-  const last = folding === 'ascii' ? 0x7f : LAST_CASED_LETTER;
+  const last = ignoreCase === 'ascii' ? 0x7f : LAST_CASED_LETTER;
   for (const [from, to] of ranges) {
     for (let code = from; code <= Math.min(to, last); code++) {
       const letter = String.fromCodePoint(code);
       const cases = [letter.toLowerCase(), letter.toUpperCase()];
       if (cases[0] === cases[1]) continue;
-      const family = folding === 'unicode' && CASE_FAMILIES.find((letters) => letters.includes(letter));
+      const family = ignoreCase === 'unicode' && CASE_FAMILIES.find((letters) => letters.includes(letter));
       for (const other of family || cases) {
         const otherCode = other.codePointAt(0) ?? 0;
         if (other === String.fromCodePoint(otherCode) && (otherCode < from || otherCode > to))
@@ -46,7 +46,7 @@ function literal(code: number): string {
 /** One character of a set, as JavaScript. Node.js 20 has no `(?i:…)`, so the other cases are spelled out. */
 export function setSource(set: RegexNode & { kind: 'set' }): string {
   const ranges =
-    set.folding === 'none' ? set.ranges : [...set.ranges, ...otherCases(set.ranges, set.folding)];
+    set.ignoreCase === 'none' ? set.ranges : [...set.ranges, ...otherCases(set.ranges, set.ignoreCase)];
   const isOpposite = ({ letter }: Shorthand): boolean => letter < 'a';
   const members =
     ranges.map(([from, to]) => (from === to ? literal(from) : `${literal(from)}-${literal(to)}`)).join('') +

@@ -1,5 +1,5 @@
 import { Scanner } from '../text/scanner.js';
-import { type CaseFolding, type Range, type RegexNode, type Shorthand, widthOf } from './regex-tree.js';
+import { type IgnoreCase, type Range, type RegexNode, type Shorthand, widthOf } from './regex-tree.js';
 
 export interface ParsedRegex {
   tree: RegexNode;
@@ -41,7 +41,7 @@ class RegexParser {
     return this.flags.lastIndexOf('a') > this.flags.lastIndexOf('u');
   }
 
-  private get folding(): CaseFolding {
+  private get ignoreCase(): IgnoreCase {
     if (!this.flags.includes('i')) return 'none';
     return this.ascii ? 'ascii' : 'unicode';
   }
@@ -124,7 +124,7 @@ class RegexParser {
   }
 
   private set(ranges: Range[], shorthands: Shorthand[], negated: boolean): RegexNode {
-    return { kind: 'set', ranges, shorthands, negated, folding: this.folding };
+    return { kind: 'set', ranges, shorthands, negated, ignoreCase: this.ignoreCase };
   }
 
   private single(member: number | Shorthand): RegexNode {
@@ -165,7 +165,7 @@ class RegexParser {
   private reference(number: number | undefined, name: string): RegexNode {
     const group = number === undefined ? undefined : this.closedGroups.get(number);
     if (!group || !number) return this.text.fail(`no group ${name} is closed before this reference`);
-    return { kind: 'reference', number, group, folding: this.folding };
+    return { kind: 'reference', number, group, ignoreCase: this.ignoreCase };
   }
 
   private characterClass(): RegexNode {

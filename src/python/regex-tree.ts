@@ -6,10 +6,10 @@ export interface Shorthand {
   ascii: boolean;
 }
 
-export type CaseFolding = 'none' | 'ascii' | 'unicode';
+export type IgnoreCase = 'none' | 'ascii' | 'unicode';
 
 export type RegexNode =
-  | { kind: 'set'; ranges: Range[]; shorthands: Shorthand[]; negated: boolean; folding: CaseFolding }
+  | { kind: 'set'; ranges: Range[]; shorthands: Shorthand[]; negated: boolean; ignoreCase: IgnoreCase }
   | { kind: 'anchor'; source: string }
   | { kind: 'boundary'; negated: boolean; ascii: boolean }
   | { kind: 'sequence' | 'choice'; items: RegexNode[] }
@@ -17,7 +17,7 @@ export type RegexNode =
   | { kind: 'atomic'; body: RegexNode }
   | { kind: 'look'; behind: boolean; negated: boolean; body: RegexNode }
   | { kind: 'repeat'; min: number; max: number; lazy: boolean; body: RegexNode }
-  | { kind: 'reference'; number: number; group: RegexNode; folding: CaseFolding };
+  | { kind: 'reference'; number: number; group: RegexNode; ignoreCase: IgnoreCase };
 
 function childrenOf(node: RegexNode): RegexNode[] {
   if ('items' in node) return node.items;

@@ -59,8 +59,8 @@ export function assertReadable(pattern: Pattern, group: number): void {
 /** A back-reference cannot be spelled out in both cases, so it needs JavaScript's flag for the whole pattern. */
 function needsCaseFlag(tree: RegexNode): boolean {
   const nodes = descendants(tree);
-  if (!nodes.some((node) => node.kind === 'reference' && node.folding !== 'none')) return false;
-  if (nodes.every((node) => !('folding' in node) || node.folding === 'unicode')) return true;
+  if (!nodes.some((node) => node.kind === 'reference' && node.ignoreCase !== 'none')) return false;
+  if (nodes.every((node) => !('ignoreCase' in node) || node.ignoreCase === 'unicode')) return true;
   throw new Error('a back-reference that ignores case needs (?i) for the whole pattern, without (?a)');
 }
 

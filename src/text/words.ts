@@ -10,13 +10,13 @@ interface Branch {
 
 /** In one letter case, with one kind of space and apostrophe. */
 function charactersOf(text: string): string[] {
-  const folded = text
+  const caseless = text
     .normalize('NFKC')
     .toUpperCase()
     .toLowerCase()
     .replaceAll('ς', 'σ')
     .replaceAll('i\u0307', 'i');
-  return Array.from(folded.replaceAll('’', "'").replace(/\s+/g, ' ').trim());
+  return Array.from(caseless.replaceAll('’', "'").replace(/\s+/g, ' ').trim());
 }
 
 function joinsWords(character: string = ''): boolean {

@@ -1,7 +1,7 @@
 import { BlockList, isIP } from 'node:net';
 import type { Identity } from './identity.js';
 
-type Fold = (name: string) => string;
+type ToLowerCase = (name: string) => string;
 
 /** Without a regular expression, since a channel's operator writes the mask and could make one run away. */
 function matchesWildcards(mask: string, text: string): boolean {
@@ -40,14 +40,14 @@ function isInRange(range: string, host: string): boolean {
   return list.check(host, family);
 }
 
-function matchesAddress(mask: string, me: Identity, fold: Fold): boolean {
+function matchesAddress(mask: string, me: Identity, lowerCase: ToLowerCase): boolean {
   const at = mask.lastIndexOf('@');
   const hostMask = mask.slice(at + 1);
   const fitsHost = (host: string): boolean =>
-    matchesWildcards(fold(hostMask), fold(host)) || isInRange(hostMask, host);
+    matchesWildcards(lowerCase(hostMask), lowerCase(host)) || isInRange(hostMask, host);
   return (
     at > 0 &&
-    matchesWildcards(fold(mask.slice(0, at)), fold(`${me.nick}!${me.user}`)) &&
+    matchesWildcards(lowerCase(mask.slice(0, at)), lowerCase(`${me.nick}!${me.user}`)) &&
     [me.host, ...me.hiddenHosts].some(fitsHost)
   );
 }
@@ -57,9 +57,9 @@ function matchesExtended(
   kind: string,
   argument: string | undefined,
   me: Identity,
-  fold: Fold,
+  lowerCase: ToLowerCase,
 ): boolean | undefined {
-  const fits = (text: string): boolean => matchesWildcards(fold(argument ?? '*'), fold(text));
+  const fits = (text: string): boolean => matchesWildcards(lowerCase(argument ?? '*'), lowerCase(text));
   if (kind === 'a') return me.account !== undefined && fits(me.account);
   if (kind === 'r') return fits(me.realname);
   if (kind === 'x') return fits(`${me.prefix}#${me.realname}`);
@@ -67,11 +67,11 @@ function matchesExtended(
 }
 
 /** Whether an entry of a channel's ban, quiet or exception list is known to mean us. */
-export function matchesBan(entry: string, me: Identity, fold: Fold): boolean {
+export function matchesBan(entry: string, me: Identity, lowerCase: ToLowerCase): boolean {
   // Neither the channel that a ban forwards to nor the mark of a mute changes whom it means.
   const mask = entry.replace(/(?<=.)\$#.*/, '').replace(/^(?:[$~]?m|mute|~q|~quiet):/, '');
   const [, negation, kind, argument] = /^\$(~?)(\w)(?::(.*))?$/.exec(mask) ?? [];
-  if (!kind) return matchesAddress(mask, me, fold);
-  const matches = matchesExtended(kind, argument, me, fold);
+  if (!kind) return matchesAddress(mask, me, lowerCase);
+  const matches = matchesExtended(kind, argument, me, lowerCase);
   return matches !== undefined && matches !== Boolean(negation);
 }

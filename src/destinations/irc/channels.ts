@@ -76,7 +76,7 @@ export class Channels {
   }
 
   get(name: string | undefined): Channel | undefined {
-    return this.byName.get(this.session.fold(name));
+    return this.byName.get(this.session.lowerCase(name));
   }
 
   get all(): readonly Channel[] {
@@ -152,7 +152,7 @@ export class Channels {
 
   private index(): void {
     const spellings = this.channels.flatMap((channel) =>
-      [channel.name, channel.serverName].map((name) => [this.session.fold(name), channel] as const),
+      [channel.name, channel.serverName].map((name) => [this.session.lowerCase(name), channel] as const),
     );
     this.byName = new Map(spellings);
     // Two spellings in the config may be one channel to this server.
@@ -268,7 +268,7 @@ export class Channels {
 
   /** Servers put an id into a name that starts with !, cut a long name short, and fold more letters than we know of. */
   private mayBeSpelled({ name }: Channel, serverName: string): boolean {
-    const plain = (text: string): string => this.session.fold(text).normalize('NFKC').toLowerCase();
+    const plain = (text: string): string => this.session.lowerCase(text).normalize('NFKC').toLowerCase();
     if (name.startsWith('!'))
       return plain(serverName.replace(/^!\w{5}/, '')) === plain(name.replace(/^!+/, ''));
     const longest = Number(this.session.option('CHANNELLEN')) || undefined;

@@ -16,7 +16,7 @@ export class Identity {
 
   constructor(
     login: Login,
-    private readonly fold: (name: string | undefined) => string,
+    private readonly lowerCase: (name: string | undefined) => string,
   ) {
     this.nick = login.nick;
     this.user = `~${login.username}`;
@@ -28,7 +28,7 @@ export class Identity {
   }
 
   is(nick: string | undefined): boolean {
-    return this.fold(nick) === this.fold(this.nick);
+    return this.lowerCase(nick) === this.lowerCase(this.nick);
   }
 
   learn(message: IrcMessage): void {

@@ -135,14 +135,14 @@ export class Listener {
 
   private async roleOf(message: IrcMessage, lookUp: () => Promise<Whois | undefined>): Promise<Role> {
     const { admins, operators } = this.network();
-    const fold = (name: string): string => this.session.fold(name);
+    const lowerCase = (name: string): string => this.session.lowerCase(name);
     const sender = `${message.nick}!${message.ident}@${message.hostname}`;
     const isAccount = (entry: string): boolean => /^account:/i.test(entry);
     const roleWith = (account: string | undefined): Role => {
       const fits = (entry: string): boolean =>
         isAccount(entry)
-          ? account !== undefined && fold(entry) === fold(`account:${account}`)
-          : matchesMask(entry, sender, fold);
+          ? account !== undefined && lowerCase(entry) === lowerCase(`account:${account}`)
+          : matchesMask(entry, sender, lowerCase);
       if (admins.some(fits)) return 'admin';
       return operators.some(fits) ? 'operator' : 'anyone';
     };

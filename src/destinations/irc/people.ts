@@ -29,9 +29,9 @@ export class People {
     const { session } = this;
     if (!account) return speaker.say(nick, message);
     // Anybody can take a nick, so the server is asked each time.
-    const present = this.nicks.get(session.fold(account)) ?? nick;
+    const present = this.nicks.get(session.lowerCase(account)) ?? nick;
     session.takeTurn();
-    if (session.fold((await whois(session, present)).account) !== session.fold(account))
+    if (session.lowerCase((await whois(session, present)).account) !== session.lowerCase(account))
       return { status: 'retry', why: 'away', reason: `${present} is not logged in as ${account}` };
     await sleep(this.parts.clock, this.parts.pace());
     return speaker.say(present, message);
@@ -45,7 +45,7 @@ export class People {
     const hasArrived = ['JOIN', 'NICK', 'ACCOUNT'].includes(command);
     if (hasArrived) this.parts.onArrival(personKey({ nick }));
     if (!account) return;
-    const key = this.session.fold(account);
+    const key = this.session.lowerCase(account);
     if (hasArrived || this.nicks.get(key) !== nick) this.parts.onArrival(personKey({ nick, account }));
     if (this.nicks.size >= MOST_REMEMBERED) this.nicks.clear();
     this.nicks.set(key, nick);

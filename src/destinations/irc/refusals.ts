@@ -24,7 +24,8 @@ export function refusesByCode(reply: IrcMessage, target: string, session: Sessio
   const refusedCommand = { FAIL: params[0], '263': params[1], '421': params[1] }[command];
   if (NAMELESS.includes(command) || /^(?:PRIVMSG|NOTICE|TOPIC)$/.test(refusedCommand ?? '')) return true;
   return (
-    isErrorReply(reply) && params.slice(1, -1).some((name) => session.fold(name) === session.fold(target))
+    isErrorReply(reply) &&
+    params.slice(1, -1).some((name) => session.lowerCase(name) === session.lowerCase(target))
   );
 }
 
@@ -37,5 +38,5 @@ export function refusesByNotice(
   const [addressee, text = ''] = params;
   if (command !== 'NOTICE' || ident || ANNOUNCEMENT.test(text.replace(target, ''))) return false;
   const words = text.split(' ').flatMap((word) => [word, word.replace(/^["'(\x02]+|["').,:!\x02]+$/g, '')]);
-  return [addressee, ...words].some((name) => session.fold(name) === session.fold(target));
+  return [addressee, ...words].some((name) => session.lowerCase(name) === session.lowerCase(target));
 }

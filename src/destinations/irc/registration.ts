@@ -65,8 +65,8 @@ export class Registration {
 
   private receiveLater({ command, params, nick }: IrcMessage): void {
     const { session, login } = this;
-    const hasHolderLeft =
-      ['QUIT', 'NICK'].includes(command) && session.fold(nick) === session.fold(login.nick);
+    const isNickFree =
+      ['QUIT', 'NICK'].includes(command) && session.lowerCase(nick) === session.lowerCase(login.nick);
     // Nothing that we knew holds on the bouncer's new connection, and a line in flight is gone.
     if (command === '001' || command === '451') session.close('the bouncer is connecting to its server anew');
     else if (command === '901') void this.signIn.logIn();
@@ -75,7 +75,7 @@ export class Registration {
       // Whoever renamed us had a reason, so we wait a while.
       this.nickTimer.set(MINUTE, () => this.regainNick());
       this.nickTries = 0;
-    } else if (this.nickTries > 0 && (command === '731' || hasHolderLeft)) {
+    } else if (this.nickTries > 0 && (command === '731' || isNickFree)) {
       session.inTurn(() => session.me.is(login.nick) || session.write(`NICK ${login.nick}`));
     }
   }

@@ -55,7 +55,7 @@ export class Session extends EventEmitter<Events> {
   ) {
     super();
     this.setMaxListeners(0);
-    this.me = new Identity(login, (name) => this.fold(name));
+    this.me = new Identity(login, (name) => this.lowerCase(name));
     this.paceTimer = this.timer();
     this.quietTimer = this.timer();
     socket.on('error', (error) =>
@@ -92,7 +92,7 @@ export class Session extends EventEmitter<Events> {
   }
 
   /** A name in lower case, by the server's CASEMAPPING. */
-  fold(name: string = ''): string {
+  lowerCase(name: string = ''): string {
     return this.client.caseLower(name);
   }
 

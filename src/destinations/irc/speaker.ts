@@ -63,7 +63,7 @@ export class Speaker {
     const current = await session.ask([`TOPIC ${name}`]);
     if (!current) return CUT_OFF;
     const shown = current.find(
-      ({ command, params }) => command === '332' && session.fold(params[1]) === session.fold(name),
+      ({ command, params }) => command === '332' && session.lowerCase(params[1]) === session.lowerCase(name),
     );
     const before = shown?.params[2] ?? '';
     const topic = withSection(before, section, link);
@@ -151,7 +151,7 @@ export class Speaker {
   /** The text is not compared, because servers strip colours from it and censor it. */
   private isEcho({ command, nick, params, tags }: IrcMessage, { target, isNotice }: Utterance): boolean {
     const { session } = this;
-    if (session.isBehindBouncer || session.fold(params[0]) !== session.fold(target)) return false;
+    if (session.isBehindBouncer || session.lowerCase(params[0]) !== session.lowerCase(target)) return false;
     if (session.isTwitch) return command === 'USERSTATE';
     return command === verbOf(isNotice) && !tags.batch && session.me.is(nick);
   }

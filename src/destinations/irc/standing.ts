@@ -111,7 +111,7 @@ export class Standing {
   private matchOn(letter: string): string | undefined {
     const { session } = this;
     return [...this.list(letter)].find((entry) =>
-      matchesBan(entry, session.me, (name) => session.fold(name)),
+      matchesBan(entry, session.me, (name) => session.lowerCase(name)),
     );
   }
 }

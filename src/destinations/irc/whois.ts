@@ -10,7 +10,7 @@ export interface Whois {
 /** What the server holds about a nick. */
 export async function whois(session: Session, nick: string): Promise<Whois> {
   const replies = (await session.ask([`WHOIS ${nick}`]))?.filter(
-    ({ params }) => session.fold(params[1]) === session.fold(nick),
+    ({ params }) => session.lowerCase(params[1]) === session.lowerCase(nick),
   );
   const reply = (code: string): string[] | undefined =>
     replies?.find(({ command }) => command === code)?.params;
