@@ -4,7 +4,7 @@ import { backOff, type Clock, type Timer } from '../../runtime/clock.js';
 import { HOUR, MINUTE, SECOND } from '../../text/units.js';
 import { isErrorReply, isRateLimit } from './refusals.js';
 import type { Session } from './session.js';
-import { Standing } from './standing.js';
+import { ChannelState } from './channel-state.js';
 
 const LONGEST_JOIN = 400;
 const LONGEST_WAIT = 10 * MINUTE;
@@ -33,10 +33,10 @@ export interface Channel {
   isJoined: boolean;
   /** When we joined, by the server's clock if it tells. */
   joinedAt?: string;
-  standing: Standing;
+  state: ChannelState;
   problem?: string;
   /** Whether the server has refused our JOIN, and said why. */
-  isBarred?: boolean;
+  isJoinRefused?: boolean;
   tries: number;
   retryAt: number;
   kicks: number;
@@ -71,7 +71,7 @@ export class Channels {
     session.on('message', (message) => this.receive(message));
     session.on('modes', (target, changes) => {
       const channel = this.get(target);
-      if (channel?.standing.change(changes)) events.opened(channel);
+      if (channel?.state.change(changes)) events.opened(channel);
     });
   }
 
@@ -107,21 +107,21 @@ export class Channels {
   /** Asks the server anew for a channel's modes and our rank in it, and perhaps for its lists. */
   async inspect(channel: Channel, withLists: boolean): Promise<void> {
     const { session } = this;
-    const { serverName, standing } = channel;
+    const { serverName, state } = channel;
     // The first time, the list of names that came with the JOIN is still fresh.
-    const asksNames = standing.knowsModes || !channel.isJoined;
+    const asksNames = state.knowsModes || !channel.isJoined;
     const questions = [`MODE ${serverName}`, ...(asksNames ? [`NAMES ${serverName}`] : [])];
     if (withLists) {
-      standing.forgetLists();
+      state.forgetLists();
       questions.push(
         `WHOIS ${session.me.nick}`,
-        ...standing.listModes.map((letter) => `MODE ${serverName} ${letter}`),
+        ...state.listModes.map((letter) => `MODE ${serverName} ${letter}`),
       );
     }
     const replies = await session.ask(questions);
     if (!replies) return;
-    standing.knowsModes = true;
-    standing.knowsLists ||= withLists;
+    state.knowsModes = true;
+    state.knowsLists ||= withLists;
     if (asksNames && channel.isJoined && this.showsUsMissing(replies, channel))
       this.lost(channel, 'the server says that the bot is not there');
   }
@@ -136,12 +136,12 @@ export class Channels {
   }
 
   private newChannel(name: string): Channel {
-    const standing = new Standing(this.session);
+    const state = new ChannelState(this.session);
     return {
       id: lowerAscii(name),
       name,
       serverName: name,
-      standing,
+      state,
       isJoined: false,
       tries: 0,
       retryAt: 0,
@@ -200,7 +200,7 @@ export class Channels {
   private async joinSome(): Promise<void> {
     this.isJoinPlanned = true;
     const now = this.clock.steady();
-    const most = Number(/\bJOIN:(\d+)/i.exec(this.session.option('TARGMAX') ?? '')?.[1] ?? Infinity);
+    const most = Number(/\bJOIN:(\d+)/i.exec(this.session.isupport('TARGMAX') ?? '')?.[1] ?? Infinity);
     const batch: Channel[] = [];
     let length = 0;
     // Those that were never tried go first, so that refusals cannot crowd them out.
@@ -244,7 +244,7 @@ export class Channels {
     else if (command === 'INVITE' && me.is(params[0])) this.noteInvitation(params[1]);
     else if (command === '353') this.noteNames(message);
     else if (isErrorReply(message)) this.noteError(message);
-    else if (/^\d/.test(command)) this.get(params[1])?.standing.learn(message);
+    else if (/^\d/.test(command)) this.get(params[1])?.state.learn(message);
   }
 
   private noteJoin(serverName: string, { tags }: IrcMessage): void {
@@ -257,9 +257,9 @@ export class Channels {
       serverName,
       isJoined: true,
       joinedAt: tags.time,
-      standing: new Standing(this.session),
+      state: new ChannelState(this.session),
       problem: undefined,
-      isBarred: false,
+      isJoinRefused: false,
       tries: 0,
     });
     if (isRenamed) this.index();
@@ -271,7 +271,7 @@ export class Channels {
     const plain = (text: string): string => this.session.lowerCase(text).normalize('NFKC').toLowerCase();
     if (name.startsWith('!'))
       return plain(serverName.replace(/^!\w{5}/, '')) === plain(name.replace(/^!+/, ''));
-    const longest = Number(this.session.option('CHANNELLEN')) || undefined;
+    const longest = Number(this.session.isupport('CHANNELLEN')) || undefined;
     return plain(serverName) === plain(name.slice(0, longest));
   }
 
@@ -299,7 +299,7 @@ export class Channels {
     const symbols = channel && this.ourSymbols(message);
     if (!channel || symbols === undefined) return;
     if (!channel.isJoined) this.noteJoin(name, message);
-    channel.standing.setRanks(symbols);
+    channel.state.setRanks(symbols);
   }
 
   /** What stands before our nick in a line of names; undefined if we are not in it. */
@@ -327,7 +327,7 @@ export class Channels {
     if (!channel || channel.isJoined || (channel.tries === 0 && !(command in JOIN_REFUSALS))) return;
     // The JOIN may even have gone through.
     if (isRateLimit(reply) && !(command in JOIN_REFUSALS) && channel.tries < LIMITED_TRIES) return;
-    channel.isBarred = true;
+    channel.isJoinRefused = true;
     channel.problem = JOIN_REFUSALS[command] ?? `the server says: ${params.at(-1)}`;
     if (command === '473' && channel.tries === 1)
       session.inTurn(() => session.write(`PRIVMSG ChanServ :INVITE ${channel.name}`));

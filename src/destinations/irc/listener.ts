@@ -12,7 +12,7 @@ import { accountIn } from './people.js';
 import type { Session } from './session.js';
 import { type Whois, whois } from './whois.js';
 
-const HEEDED = ['PRIVMSG', 'NOTICE', 'JOIN', 'PART', 'KICK'];
+const HANDLED_COMMANDS = ['PRIVMSG', 'NOTICE', 'JOIN', 'PART', 'KICK'];
 
 /** Turns what people say and do into conversation, commands and events. */
 export class Listener {
@@ -43,24 +43,25 @@ export class Listener {
     const { command, params, nick, ident, tags } = message;
     if (command === '001') this.registeredAt = tags.time;
     if (command === 'BATCH') this.noteBatch(message);
-    if (!HEEDED.includes(command) || !ident || session.me.is(nick)) return;
+    if (!HANDLED_COMMANDS.includes(command) || !ident || session.me.is(nick)) return;
 
     const [target = '', said = ''] = params;
     const channel = this.channels.get(target) ?? this.channels.get(target.replace(/^[~@%+]+/, ''));
     // Times in this form sort as text.
     const since = channel?.joinedAt ?? this.registeredAt;
     if (this.replays.has(tags.batch ?? '') || (tags.time && since && tags.time < since)) return;
-    if (command !== 'PRIVMSG' && command !== 'NOTICE') return channel && this.noteMovement(message, channel);
+    if (command !== 'PRIVMSG' && command !== 'NOTICE')
+      return channel && this.noteJoinOrPart(message, channel);
     const isForUs = command === 'PRIVMSG' && (channel !== undefined || session.me.is(target));
     if (isForUs && said.startsWith('\x01')) this.answerCtcp(nick, said);
     const isSpeech = isForUs && !said.startsWith('\x01');
     const isCommand = isSpeech && this.takeCommand(message, said, channel);
     if (isSpeech && !isCommand)
-      events.saw({ kind: 'message', ...this.deedOf(message, channel), text: withoutCodes(said) });
+      events.saw({ kind: 'message', ...this.eventFieldsOf(message, channel), text: withoutCodes(said) });
     if (channel && !isCommand && !/^\x01(?!ACTION)/.test(said)) events.heard(channel.id);
   }
 
-  private deedOf(message: IrcMessage, channel: Channel | undefined): Omit<ChatEvent, 'kind' | 'text'> {
+  private eventFieldsOf(message: IrcMessage, channel: Channel | undefined): Omit<ChatEvent, 'kind' | 'text'> {
     const { id: destination } = this.network();
     return {
       nick: message.nick,
@@ -70,14 +71,21 @@ export class Listener {
     };
   }
 
-  private noteMovement(message: IrcMessage, channel: Channel): void {
+  private noteJoinOrPart(message: IrcMessage, channel: Channel): void {
     const { command, params } = message;
     const [, second = '', third = ''] = params.map(withoutCodes);
-    const deed = this.deedOf(message, channel);
-    if (command === 'JOIN') this.events.saw({ kind: 'join', ...deed, text: '' });
-    else if (command === 'PART') this.events.saw({ kind: 'part', ...deed, text: second });
+    const fields = this.eventFieldsOf(message, channel);
+    if (command === 'JOIN') this.events.saw({ kind: 'join', ...fields, text: '' });
+    else if (command === 'PART') this.events.saw({ kind: 'part', ...fields, text: second });
     else if (!this.session.me.is(second))
-      this.events.saw({ kind: 'part', ...deed, nick: second, account: undefined, text: third, kicked: true });
+      this.events.saw({
+        kind: 'part',
+        ...fields,
+        nick: second,
+        account: undefined,
+        text: third,
+        kicked: true,
+      });
   }
 
   private takeCommand(message: IrcMessage, said: string, channel: Channel | undefined): boolean {

@@ -15,7 +15,7 @@ import type { Line } from '../../store/line.js';
 import { MINUTE, SECOND } from '../../text/units.js';
 import { count, duration } from '../../text/wording.js';
 import { Channels } from './channels.js';
-import { type Connection, Healer } from './healer.js';
+import { type Connection, StallRecovery } from './stall-recovery.js';
 import { withoutSecrets } from './line.js';
 import { Listener } from './listener.js';
 import { People } from './people.js';
@@ -47,7 +47,7 @@ export class IrcNetwork implements Destination {
   private channels: Channels | undefined;
   /** Set while the session is ready for use. */
   private live: (Connection & { speaker: Speaker; people: People; server: Server }) | undefined;
-  private readonly healer: Healer;
+  private readonly recovery: StallRecovery;
   private connecting: AbortController | undefined;
   private readonly retryTimer: Timer;
   private failures = 0;
@@ -65,7 +65,7 @@ export class IrcNetwork implements Destination {
     private readonly parts: Parts,
   ) {
     this.retryTimer = new Timer(parts.clock);
-    this.healer = new Healer(parts.clock, parts.events);
+    this.recovery = new StallRecovery(parts.clock, parts.events);
     this.downSince = parts.clock.steady();
   }
 
@@ -95,7 +95,7 @@ export class IrcNetwork implements Destination {
   }
 
   heal(stalls: Stall[]): void {
-    this.healer.review(stalls, this.live);
+    this.recovery.review(stalls, this.live);
   }
 
   state(): DestinationState {
@@ -141,12 +141,12 @@ export class IrcNetwork implements Destination {
       const socket = await openSocket(login, server, connecting.signal);
       this.retryTimer.clear();
       if (this.stopped) return void socket.destroy();
-      const taps = {
+      const observer = {
         line: (direction: string, line: string) =>
           void (this.logsLines && log.info(`${name} ${direction} ${withoutSecrets(line)}`)),
         error: (error: unknown) => log.warn(`${name}: skipped a line from the server: ${messageOf(error)}`),
       };
-      this.begin(new Session(socket, login, { clock, taps, pace: () => this.network.pace }), server);
+      this.begin(new Session(socket, login, { clock, observer, pace: () => this.network.pace }), server);
     } catch (error) {
       this.retry(server, messageOf(error));
     }
@@ -209,7 +209,7 @@ export class IrcNetwork implements Destination {
   }
 
   private setModes(session: Session): void {
-    const bot = session.option('BOT');
+    const bot = session.isupport('BOT');
     for (const modes of [bot && `+${bot}`, this.network.mode])
       if (modes) session.write(`MODE ${session.me.nick} ${modes}`);
   }
@@ -222,8 +222,8 @@ export class IrcNetwork implements Destination {
     if (this.stopped) return;
     if (live) this.downSince = clock.steady();
     else this.serverIndex++;
-    const wasSound = live && (live.speaker.hasDelivered || clock.steady() - live.since > STABLE_AFTER);
-    this.failures = wasSound ? 1 : this.failures + 1;
+    const wasStable = live && (live.speaker.hasDelivered || clock.steady() - live.since > STABLE_AFTER);
+    this.failures = wasStable ? 1 : this.failures + 1;
     const delay = reconnectDelay(this.failures, login.servers.length, Math.random());
     this.problem = `${live ? 'lost the connection to' : 'cannot connect to'} ${server.host}:${server.port}: ${reason}`;
     const level = live ? 'warn' : 'error';

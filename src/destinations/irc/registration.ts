@@ -104,7 +104,7 @@ export class Registration {
     if (!session.isOpen) return;
     this.events.ready();
     if (session.me.is(login.nick)) return;
-    if (session.option('MONITOR')) session.write(`MONITOR + ${login.nick}`);
+    if (session.isupport('MONITOR')) session.write(`MONITOR + ${login.nick}`);
     this.regainNick();
   }
 
@@ -112,7 +112,7 @@ export class Registration {
     const { session, login } = this;
     if (session.me.is(login.nick)) return;
     // Services take the nick from its holder, but only for its owner; so the two ways take turns.
-    const asksServices = this.signIn.usesNickServ && !this.signIn.isLacking && this.nickTries % 2 === 0;
+    const asksServices = this.signIn.usesNickServ && !this.signIn.needsLogin && this.nickTries % 2 === 0;
     session.inTurn(() =>
       session.write(asksServices ? `PRIVMSG NickServ :REGAIN ${login.nick}` : `NICK ${login.nick}`),
     );

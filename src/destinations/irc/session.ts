@@ -5,9 +5,9 @@ import type { Login } from '../../config/config.js';
 import { type Clock, Timer, within } from '../../runtime/clock.js';
 import { codeOf, messageOf } from '../../runtime/errors.js';
 import { SECOND } from '../../text/units.js';
-import { namesFence, pingFence } from './fence.js';
+import { namesSentinel, pingSentinel } from './sentinel.js';
 import { Identity } from './identity.js';
-import { type Taps, transportOver } from './transport.js';
+import { type LineObserver, transportOver } from './transport.js';
 
 const QUIET_BEFORE_PING = 30 * SECOND;
 const ANSWER_TIME = 25 * SECOND;
@@ -21,7 +21,7 @@ const CLOSED = 'the server closed the connection';
 
 export interface SessionParts {
   clock: Clock;
-  taps: Taps;
+  observer: LineObserver;
   pace(): number;
 }
 
@@ -74,7 +74,7 @@ export class Session extends EventEmitter<Events> {
   register(realname: string): void {
     const { nick, username, account, password, server_password, tls } = this.login;
     this.client.connect({
-      transport: transportOver(this.socket, this.parts.taps),
+      transport: transportOver(this.socket, this.parts.observer),
       nick,
       username,
       gecos: realname,
@@ -124,7 +124,7 @@ export class Session extends EventEmitter<Events> {
   }
 
   /** A value from ISUPPORT. */
-  option(name: string): string | undefined {
+  isupport(name: string): string | undefined {
     return this.client.network.options[name]?.toString();
   }
 
@@ -157,12 +157,12 @@ export class Session extends EventEmitter<Events> {
 
   /**
    * Sends lines, and gives all that the server said up to the answer; undefined if the connection ended first.
-   * The answer is a message that `ends` accepts, or else that to a fence behind the lines.
+   * The answer is a message that `ends` accepts, or else that to a sentinel behind the lines.
    */
   ask(lines: string[], ends?: (message: IrcMessage) => boolean): Promise<IrcMessage[] | undefined> {
     if (!this.isOpen) return Promise.resolve(undefined);
     return new Promise((resolve) => {
-      const fence = this.isBehindBouncer ? namesFence() : pingFence();
+      const sentinel = this.isBehindBouncer ? namesSentinel() : pingSentinel();
       const heard: IrcMessage[] = [];
       const timer = new Timer(this.parts.clock);
       const finish = (result?: IrcMessage[]): void => {
@@ -172,7 +172,7 @@ export class Session extends EventEmitter<Events> {
       };
       const giveUp = (): void => finish();
       const listen = (message: IrcMessage): void => {
-        if (fence.isAnswer(message)) return finish(heard);
+        if (sentinel.isAnswer(message)) return finish(heard);
         heard.push(message);
         if (ends?.(message)) finish(heard);
       };
@@ -185,14 +185,14 @@ export class Session extends EventEmitter<Events> {
           else this.close(`${this.isBehindBouncer ? "the bouncer's server" : 'the server'} has gone silent`);
         });
       };
-      const sendFence = (): void => {
-        this.write(fence.line);
+      const sendSentinel = (): void => {
+        this.write(sentinel.line);
         awaitAnswer(1);
       };
       this.on('message', listen).on('close', giveUp);
       for (const line of lines) this.write(line);
-      if (ends) timer.set(ECHO_TIME, sendFence);
-      else sendFence();
+      if (ends) timer.set(ECHO_TIME, sendSentinel);
+      else sendSentinel();
     });
   }
 
@@ -203,8 +203,8 @@ export class Session extends EventEmitter<Events> {
     this.isBehindBouncer = offered.some((name) => BOUNCER_CAPABILITY.test(name));
     if (this.isBehindBouncer) return void (await this.ask([]));
 
-    const names = namesFence();
-    const ping = pingFence();
+    const names = namesSentinel();
+    const ping = pingSentinel();
     const answered = new Promise<void>((resolve) => {
       const answers: IrcMessage[] = [];
       const listen = (message: IrcMessage): void => {

@@ -34,7 +34,7 @@ export class SignIn {
   }
 
   /** Whether there is a way to log in, and it has not worked. */
-  get isLacking(): boolean {
+  get needsLogin(): boolean {
     return this.credential !== undefined && this.session.me.account === undefined;
   }
 
@@ -45,7 +45,7 @@ export class SignIn {
   /** After registration. Resolves when we are logged in, or the first try has failed. */
   async logIn(): Promise<void> {
     const { session, login, events } = this;
-    if (!this.isLacking && login.lines.length === 0) return;
+    if (!this.needsLogin && login.lines.length === 0) return;
     for (const lines of this.requests()) {
       for (const line of lines) session.write(line);
       if ((await this.isAccepted()) || !session.isOpen) return;
@@ -56,7 +56,7 @@ export class SignIn {
       const text = `Not logged in as ${login.account}: ${this.saslProblem}, and NickServ did not accept us`;
       events.loggedOut(text, `Check ${this.credential} and account`);
     }
-    this.timer.set(backOff(this.tries, 30 * SECOND, HOUR), () => void (this.isLacking && this.logIn()));
+    this.timer.set(backOff(this.tries, 30 * SECOND, HOUR), () => void (this.needsLogin && this.logIn()));
   }
 
   private get credential(): string | undefined {
@@ -84,15 +84,15 @@ export class SignIn {
   /** Services may first ask us to identify, so only the server's word counts, and it gets a second chance. */
   private async isAccepted(): Promise<boolean> {
     const { session } = this;
-    for (const patience of [SERVICES_TIME, SECOND]) {
-      if (!this.isLacking || !session.isOpen) break;
+    for (const wait of [SERVICES_TIME, SECOND]) {
+      if (!this.needsLogin || !session.isOpen) break;
       await new Promise<void>((resolve) => {
         this.onServicesReply = resolve;
-        this.timer.set(patience, resolve);
+        this.timer.set(wait, resolve);
       });
-      if (this.isLacking) await whois(session, session.me.nick);
+      if (this.needsLogin) await whois(session, session.me.nick);
     }
-    return !this.isLacking;
+    return !this.needsLogin;
   }
 
   private receive(message: IrcMessage): void {
@@ -111,7 +111,7 @@ export class SignIn {
     this.isInSasl = true;
     this.timer.set(SASL_TIME, () => {
       // A 900 without its 903 is no login; WHOIS will tell.
-      if (this.isLacking) this.session.write('AUTHENTICATE *');
+      if (this.needsLogin) this.session.write('AUTHENTICATE *');
       this.session.me.account = undefined;
       this.session.write('CAP END');
       this.endSasl('SASL got no answer');

@@ -9,12 +9,12 @@ import { isRateLimit, refusesByCode, refusesByNotice } from './refusals.js';
 import type { Session } from './session.js';
 
 /** For this long, a refusal settles the doubt about a ban. Then one line tests it again. */
-const REFUSAL_LIFE = 10 * MINUTE;
+const RETEST_AFTER = 10 * MINUTE;
 
 const retry = (why: Failure, reason: string): SendResult => ({ status: 'retry', why, reason });
 const CUT_OFF = retry('lost', 'the connection ended before the server confirmed the line');
 
-interface Utterance {
+interface OutgoingLine {
   /** Unset for a line to a nick. */
   channel?: Channel;
   target: string;
@@ -23,14 +23,14 @@ interface Utterance {
 }
 
 /** What the server said between a line and its confirmation. */
-interface Answer {
+interface Outcome {
   isEchoed: boolean;
   refusal?: IrcMessage;
   /** Why the channel may not have seen the line, whatever else was said. */
   doubt?: string;
 }
 
-const verbOf = (isNotice: boolean): string => (isNotice ? 'NOTICE' : 'PRIVMSG');
+const commandOf = (isNotice: boolean): string => (isNotice ? 'NOTICE' : 'PRIVMSG');
 
 /** Sends lines, and finds out whether the channel got them. */
 export class Speaker {
@@ -45,8 +45,8 @@ export class Speaker {
   async say(to: string, message: Message): Promise<SendResult> {
     const channel = this.channels.get(to);
     const isNotice = message.notice === true;
-    const holdUp = await this.checkWay(channel, isNotice);
-    if (holdUp) return holdUp;
+    const blocked = await this.resultIfBlocked(channel, isNotice);
+    if (blocked) return blocked;
 
     const target = channel?.serverName ?? to;
     const text = this.textFor(message, target, channel);
@@ -70,7 +70,7 @@ export class Speaker {
     if (topic === before) return SENT;
     const room = Math.min(
       roomFor(session.me.prefix, 'TOPIC', name),
-      Number(session.option('TOPICLEN')) || Infinity,
+      Number(session.isupport('TOPICLEN')) || Infinity,
     );
     if (Buffer.byteLength(topic) > room)
       return { status: 'never', reason: `the topic would be longer than ${room} bytes; shorten it` };
@@ -85,117 +85,120 @@ export class Speaker {
   }
 
   /** Why no line should be sent now, if there is a reason. */
-  private async checkWay(channel: Channel | undefined, isNotice: boolean): Promise<SendResult | undefined> {
-    const barrier = channel && (await this.findBarrier(channel, isNotice));
+  private async resultIfBlocked(
+    channel: Channel | undefined,
+    isNotice: boolean,
+  ): Promise<SendResult | undefined> {
+    const obstacle = channel && (await this.findObstacle(channel, isNotice));
     if (!this.session.isOpen || (channel && !channel.isJoined)) return { status: 'later' };
-    return barrier ? retry('closed', barrier) : undefined;
+    return obstacle ? retry('closed', obstacle) : undefined;
   }
 
   private textFor(message: Message, target: string, channel: Channel | undefined): string | undefined {
     const isNotice = message.notice === true;
-    const room = roomFor(this.session.me.prefix, verbOf(isNotice), target);
+    const room = roomFor(this.session.me.prefix, commandOf(isNotice), target);
     return ircText(message, room, !channel || this.takesCodes(channel, isNotice));
   }
 
-  private async conclude(line: Utterance, answer: Answer | undefined): Promise<SendResult> {
-    if (!answer) return CUT_OFF;
-    if (!this.wasShown(answer)) return this.explain(line, answer);
+  private async conclude(line: OutgoingLine, outcome: Outcome | undefined): Promise<SendResult> {
+    if (!outcome) return CUT_OFF;
+    if (!this.wasShown(outcome)) return this.explain(line, outcome);
     this.hasDelivered = true;
     return SENT;
   }
 
   /** Asks the server first if too little is known, or if what is known would keep the line back. */
-  private async findBarrier(channel: Channel, isNotice: boolean): Promise<string | undefined> {
-    const { standing } = channel;
-    if (!standing.knowsModes) await this.channels.inspect(channel, false);
-    const lacksLists = standing.hidesRefusals(isNotice) && !standing.knowsLists;
-    if (lacksLists || this.barrierOf(channel, isNotice)) await this.channels.inspect(channel, true);
-    return this.barrierOf(channel, isNotice);
+  private async findObstacle(channel: Channel, isNotice: boolean): Promise<string | undefined> {
+    const { state } = channel;
+    if (!state.knowsModes) await this.channels.inspect(channel, false);
+    const lacksLists = state.hidesRefusals(isNotice) && !state.knowsLists;
+    if (lacksLists || this.obstacleIn(channel, isNotice)) await this.channels.inspect(channel, true);
+    return this.obstacleIn(channel, isNotice);
   }
 
   /** Where the server would say no, a doubt is left to it. Where it would not, a doubt holds the line back. */
-  private barrierOf({ standing }: Channel, isNotice: boolean): string | undefined {
-    const wasJustRefused = this.clock.steady() - standing.refusedAt < REFUSAL_LIFE;
-    return standing.barrier(isNotice, wasJustRefused || standing.hidesRefusals(isNotice));
+  private obstacleIn({ state }: Channel, isNotice: boolean): string | undefined {
+    const wasJustRefused = this.clock.steady() - state.refusedAt < RETEST_AFTER;
+    return state.obstacle(isNotice, wasJustRefused || state.hidesRefusals(isNotice));
   }
 
-  private takesCodes({ standing }: Channel, isNotice: boolean): boolean {
-    return !standing.isColourless && !(standing.has('c') && standing.hidesRefusals(isNotice));
+  private takesCodes({ state }: Channel, isNotice: boolean): boolean {
+    return !state.refusesColours && !(state.has('c') && state.hidesRefusals(isNotice));
   }
 
   /** Undefined if the connection ended first. Each reply is judged as it arrives, since the next may change our nick. */
-  private async send(line: Utterance): Promise<Answer | undefined> {
+  private async send(line: OutgoingLine): Promise<Outcome | undefined> {
     const { session } = this;
     const { target, isNotice, text } = line;
-    const answer: Answer = { isEchoed: false };
+    const outcome: Outcome = { isEchoed: false };
     let isSettled = false;
     const judge = (reply: IrcMessage): void => {
       if (isSettled) return;
       const isRefusal = refusesByCode(reply, target, session);
-      if (isRefusal || refusesByNotice(reply, target, session)) answer.refusal ??= reply;
-      answer.doubt ??= this.doubtAfter(reply, line);
-      answer.isEchoed ||= this.isEcho(reply, line);
-      isSettled = !session.isBehindBouncer && (isRefusal || answer.isEchoed);
+      if (isRefusal || refusesByNotice(reply, target, session)) outcome.refusal ??= reply;
+      outcome.doubt ??= this.doubtAfter(reply, line);
+      outcome.isEchoed ||= this.isEcho(reply, line);
+      isSettled = !session.isBehindBouncer && (isRefusal || outcome.isEchoed);
     };
     const awaitsEcho = session.hasEcho || session.isTwitch;
     session.takeTurn();
     session.on('message', judge);
     const replies = await session.ask(
-      [`${verbOf(isNotice)} ${target} :${text}`],
+      [`${commandOf(isNotice)} ${target} :${text}`],
       awaitsEcho ? () => isSettled : undefined,
     );
     session.off('message', judge);
-    return replies && answer;
+    return replies && outcome;
   }
 
   /** The text is not compared, because servers strip colours from it and censor it. */
-  private isEcho({ command, nick, params, tags }: IrcMessage, { target, isNotice }: Utterance): boolean {
+  private isEcho({ command, nick, params, tags }: IrcMessage, { target, isNotice }: OutgoingLine): boolean {
     const { session } = this;
     if (session.isBehindBouncer || session.lowerCase(params[0]) !== session.lowerCase(target)) return false;
     if (session.isTwitch) return command === 'USERSTATE';
-    return command === verbOf(isNotice) && !tags.batch && session.me.is(nick);
+    return command === commandOf(isNotice) && !tags.batch && session.me.is(nick);
   }
 
   /** A change that crossed our line may have come first. A repeat is the lesser fault. */
   private doubtAfter(
     { command, nick, params }: IrcMessage,
-    { channel, isNotice }: Utterance,
+    { channel, isNotice }: OutgoingLine,
   ): string | undefined {
     if (!channel) return undefined;
     const { me } = this.session;
     const [, ranks, name] = /^([~@%+]+)(.+)/.exec(params[0] ?? '') ?? [];
-    if (command === verbOf(isNotice) && me.is(nick) && ranks && this.channels.get(name) === channel) {
-      channel.standing.reachesOperatorsAlone = true;
-      return channel.standing.barrier(isNotice, true);
+    if (command === commandOf(isNotice) && me.is(nick) && ranks && this.channels.get(name) === channel) {
+      channel.state.reachesOperatorsAlone = true;
+      return channel.state.obstacle(isNotice, true);
     }
-    if (!channel.standing.hidesRefusals(isNotice)) return undefined;
-    return channel.isJoined ? channel.standing.barrier(isNotice, true) : 'the bot is not in the channel';
+    if (!channel.state.hidesRefusals(isNotice)) return undefined;
+    return channel.isJoined ? channel.state.obstacle(isNotice, true) : 'the bot is not in the channel';
   }
 
-  private wasShown({ isEchoed, refusal, doubt }: Answer): boolean {
+  private wasShown({ isEchoed, refusal, doubt }: Outcome): boolean {
     if (doubt) return false;
     return isEchoed || (!this.session.hasEcho && !refusal);
   }
 
   /** Most refusals share one code, so the cause is read from the channel. */
   private async explain(
-    { channel, isNotice, text }: Utterance,
-    { refusal, doubt }: Answer,
+    { channel, isNotice, text }: OutgoingLine,
+    { refusal, doubt }: Outcome,
   ): Promise<SendResult> {
     const said = refusal
       ? `the server says "${refusal.params.at(-1)}"`
       : 'the line was dropped without a word';
     if (refusal && isRateLimit(refusal)) return retry('throttled', said);
     if (!channel) return retry('refused', said);
-    const { standing } = channel;
+    const { state } = channel;
     if (channel.isJoined) await this.channels.inspect(channel, true);
     if (!channel.isJoined) return { status: 'later' };
 
-    standing.refusedAt = this.clock.steady();
-    const barrier = this.barrierOf(channel, isNotice) ?? doubt;
-    if (barrier) return retry('closed', barrier);
-    if (standing.has('c') && text !== withoutCodes(text)) {
-      standing.isColourless = true;
+    state.refusedAt = this.clock.steady();
+    const obstacle = this.obstacleIn(channel, isNotice) ?? doubt;
+    if (obstacle) return retry('closed', obstacle);
+    if (state.has('c') && text !== withoutCodes(text)) {
+      state.refusesColours = true;
       return retry(
         'refused',
         "the channel blocks colours (+c), so lines go there without them. Unset +c, or remove the feed's style",

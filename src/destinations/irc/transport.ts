@@ -3,14 +3,14 @@ import type { Socket } from 'node:net';
 
 const LONGEST_INCOMING = 64 * 1024;
 
-export interface Taps {
+export interface LineObserver {
   /** Sees each line, `>` for ours and `<` for the server's. */
   line(direction: '<' | '>', line: string): void;
   error(error: unknown): void;
 }
 
 /** A transport class for irc-framework, over a socket that is open already. */
-export function transportOver(socket: Socket, taps: Taps): new () => object {
+export function transportOver(socket: Socket, observer: LineObserver): new () => object {
   return class extends EventEmitter {
     private rest = '';
 
@@ -23,7 +23,7 @@ export function transportOver(socket: Socket, taps: Taps): new () => object {
     writeLine(line: string): void {
       // The last guard: whatever built this line, it stays one line.
       const single = line.replace(/[\0\r\n]/g, ' ');
-      taps.line('>', single);
+      observer.line('>', single);
       if (socket.writable) socket.write(`${single}\r\n`);
     }
 
@@ -36,10 +36,10 @@ export function transportOver(socket: Socket, taps: Taps): new () => object {
       this.rest = (lines.pop() ?? '').slice(0, LONGEST_INCOMING);
       for (const line of lines) {
         try {
-          taps.line('<', line);
+          observer.line('<', line);
           this.emit('line', line);
         } catch (error) {
-          taps.error(error);
+          observer.error(error);
         }
       }
     }

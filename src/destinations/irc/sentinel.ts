@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { IrcMessage } from 'irc-framework';
 
 /** A question with a sure answer. Servers work in order, so that answer comes after all that earlier lines caused. */
-export interface Fence {
+export interface Sentinel {
   line: string;
   isAnswer(message: IrcMessage): boolean;
 }
@@ -10,7 +10,7 @@ export interface Fence {
 /** Random, because a bouncer also hands us the answers for its other clients, and for our last connection. */
 const newToken = (): string => `fence-${randomBytes(4).toString('hex')}`;
 
-export function pingFence(): Fence {
+export function pingSentinel(): Sentinel {
   const token = newToken();
   return {
     line: `PING :${token}`,
@@ -19,7 +19,7 @@ export function pingFence(): Fence {
 }
 
 /** A bouncer answers PING itself, but must ask the real server about a channel that it is not in. */
-export function namesFence(): Fence {
+export function namesSentinel(): Sentinel {
   const channel = `#${newToken()}`;
   return {
     line: `NAMES ${channel}`,

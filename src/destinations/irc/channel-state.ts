@@ -7,11 +7,11 @@ const LIST_MODES = ['b', 'q', 'e'];
 const LIST_REPLIES: Record<string, string> = { '367': 'b', '728': 'q', '344': 'q', '348': 'e' };
 
 /** What the server has said of one channel since we joined it, and so whether it would show a line of ours. */
-export class Standing {
+export class ChannelState {
   knowsModes = false;
   knowsLists = false;
   /** True once the channel has refused formatting codes. */
-  isColourless = false;
+  refusesColours = false;
   /** True once the server has echoed a line to `@#channel`, until something changes. */
   reachesOperatorsAlone = false;
   /** When the server last refused a line here, in steady time. */
@@ -43,7 +43,7 @@ export class Standing {
       if (isRank) this.ranks[action](letter);
       else if (session.listModes.includes(letter)) this.list(letter)[action](param ?? '');
       else this.modes[action](letter);
-      if (mode === '-c') this.isColourless = false;
+      if (mode === '-c') this.refusesColours = false;
       mayOpen ||= sign === '-' || isRank || letter === 'e';
     }
     if (mayOpen) this.forgetRefusals();
@@ -85,7 +85,7 @@ export class Standing {
    * What would keep a line from the channel, with its cure. Bans have exceptions that we may not see, and so have
    * some modes; these count only `whenInDoubt`.
    */
-  barrier(isNotice: boolean, whenInDoubt: boolean): string | undefined {
+  obstacle(isNotice: boolean, whenInDoubt: boolean): string | undefined {
     const { me } = this.session;
     const voice = `the bot voice (+v ${me.nick})`;
     if (this.reachesOperatorsAlone) return `only the channel's operators saw our line. Give ${voice}`;
