@@ -19,26 +19,28 @@ const ABOUT_OTHERS = /\/(?:tags?|categor(?:y|ies)|authors?|users?|members?|profi
 
 function shapeOf({ link, title, card }: Headline): string {
   const path = [title, ...ancestorsOf(title, 40)].map(({ element }) => element.name).join(' ');
-  const firstHook = (box: Box | undefined): string => box?.hooks.find((hook) => !hook.startsWith('#')) ?? '';
+  const firstQualifier = (box: Box | undefined): string =>
+    box?.qualifiers.find((qualifier) => !qualifier.startsWith('#')) ?? '';
   return [
     path,
-    firstHook(title),
-    title.hooks.length > 0 ? '' : firstHook(title.parent),
-    card ? link.element.name : firstHook(link),
+    firstQualifier(title),
+    title.qualifiers.length > 0 ? '' : firstQualifier(title.parent),
+    card ? link.element.name : firstQualifier(link),
   ].join('|');
 }
 
 function cardsOf(headlines: Headline[]): Box[] {
-  const holds = new Map<Box, string | undefined>();
+  const hrefInside = new Map<Box, string | undefined>();
   for (const { title, href } of headlines) {
     for (const box of ancestorsOf(title)) {
-      if (holds.has(box) && holds.get(box) === undefined) break;
-      holds.set(box, holds.has(box) && holds.get(box) !== href ? undefined : href);
+      if (hrefInside.has(box) && hrefInside.get(box) === undefined) break;
+      hrefInside.set(box, hrefInside.has(box) && hrefInside.get(box) !== href ? undefined : href);
     }
   }
   return headlines.map(
     ({ title }) =>
-      ancestorsOf(title, 8).findLast((box) => holds.get(box) !== undefined && box.length < 4000) ?? title,
+      ancestorsOf(title, 8).findLast((box) => hrefInside.get(box) !== undefined && box.length < 4000) ??
+      title,
   );
 }
 
@@ -70,7 +72,9 @@ export class Grouping {
     private readonly layout: Layout,
     headlines: Headline[],
   ) {
-    const menuItems = layout.boxes.filter(({ isFrame, href, length }) => isFrame && href && length < 30);
+    const menuItems = layout.boxes.filter(
+      ({ isBoilerplate, href, length }) => isBoilerplate && href && length < 30,
+    );
     this.inMenus = new Set(menuItems.map((box) => `${box.href} ${layout.textOf(box)}`));
     const byShape = new Map<string, Headline[]>();
     for (const headline of headlines) {

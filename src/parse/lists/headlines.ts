@@ -10,7 +10,7 @@ export interface Headline {
   /** For a title that is neither in its link nor around it, the box that has both. */
   card?: Box;
   /** For a heading whose link stands in a later sibling, the selector from one to the other. */
-  wayToLink?: string;
+  selectorToLink?: string;
   /** Dates, labels and the like inside the title. */
   clutter: Box[];
   /** The markup says that this is a title. */
@@ -39,11 +39,13 @@ function isMarkedAsTitle({ element, words }: Box): boolean {
 export class HeadlineFinder {
   constructor(
     private readonly layout: Layout,
-    private readonly searchesFrames: boolean,
+    private readonly includesBoilerplate: boolean,
   ) {}
 
   find(): Headline[] {
-    const content = this.layout.boxes.filter(({ isFrame }) => this.searchesFrames || !isFrame);
+    const content = this.layout.boxes.filter(
+      ({ isBoilerplate }) => this.includesBoilerplate || !isBoilerplate,
+    );
     const named = content
       .filter(({ href }) => href)
       .slice(0, MOST_LINKS)
@@ -135,7 +137,7 @@ export class HeadlineFinder {
       if (headline)
         return {
           ...headline,
-          wayToLink: `${way}a:contains("${/\p{L}[\p{L} ]*\p{L}/u.exec(this.layout.textOf(link))?.[0]}")`,
+          selectorToLink: `${way}a:contains("${/\p{L}[\p{L} ]*\p{L}/u.exec(this.layout.textOf(link))?.[0]}")`,
         };
     }
     return undefined;

@@ -4,7 +4,7 @@ import type { FoundList, Parser } from '../types.js';
 import { type Group, Grouping } from './groups.js';
 import { HeadlineFinder } from './headlines.js';
 import { Layout } from './layout.js';
-import { isList, isMainList, sectionsOf, withKin } from './main-list.js';
+import { isList, isMainList, sectionsOf, withSimilarGroups } from './main-list.js';
 import { rulesFor } from './rules.js';
 
 const MOST_LISTS = 4;
@@ -16,9 +16,10 @@ export function findLists(page: HtmlPage, like?: string): FoundList[] {
   const hasWanted = ({ headlines }: Group): boolean =>
     headlines.some(({ text }) => wanted && text.toLowerCase().includes(wanted));
   // Whoever names a headline may want a sidebar.
-  const seekers = (): Group[] => new Grouping(layout, new HeadlineFinder(layout, true).find()).groups;
+  const groupsWithBoilerplate = (): Group[] =>
+    new Grouping(layout, new HeadlineFinder(layout, true).find()).groups;
   let { groups } = new Grouping(layout, new HeadlineFinder(layout, false).find());
-  if (wanted && !groups.some(hasWanted)) groups = seekers();
+  if (wanted && !groups.some(hasWanted)) groups = groupsWithBoilerplate();
 
   const lists: FoundList[] = [];
   while (lists.length < MOST_LISTS) {
@@ -26,7 +27,7 @@ export function findLists(page: HtmlPage, like?: string): FoundList[] {
     const first = groups.find(isAsked ? hasWanted : isList);
     if (!first) break;
     const named = isAsked ? (sectionsOf(first).find(hasWanted) ?? first) : first;
-    const list = isAsked && named !== groups.find(isList) ? [named] : withKin(first, groups);
+    const list = isAsked && named !== groups.find(isList) ? [named] : withSimilarGroups(first, groups);
     const links = new Set(list.flatMap(({ headlines }) => headlines.map(({ href }) => href)));
     const isMain = isAsked || (lists.length === 0 && isMainList(list, groups, layout));
     lists.push({

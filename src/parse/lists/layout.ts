@@ -2,18 +2,19 @@ import { type AnyNode, type Element, isTag, isText } from 'domhandler';
 import { isWebUrl, resolveLink } from '../../text/links.js';
 import { collapseSpaces } from '../../text/wording.js';
 import { type HtmlPage, visibleText } from '../html.js';
-import { hooksOf, wordsOf } from './hooks.js';
+import { qualifiersOf, wordsOf } from './qualifiers.js';
 
 const UNSEEN_TAGS = new Set(['head', 'script', 'style', 'template', 'svg', 'select', 'textarea', 'iframe']);
-const FRAME_TAGS = new Set(['nav', 'footer', 'aside', 'dialog']);
-const FRAME_ROLES = /^(?:navigation|banner|contentinfo|complementary|menu|menubar|dialog|search|tablist)$/;
-const FRAME_WORDS =
+const BOILERPLATE_TAGS = new Set(['nav', 'footer', 'aside', 'dialog']);
+const BOILERPLATE_ROLES =
+  /^(?:navigation|banner|contentinfo|complementary|menu|menubar|dialog|search|tablist)$/;
+const BOILERPLATE_WORDS =
   / (?:\w*nav|navbar|navigation|\w*menu|footer|masthead|sidebar|aside|breadcrumbs?|pagination|pager|tagcloud|related|recommended|recommendations?|similar|upsells?|popular|trending|recirc|comments|share|sharing|social|cookies?|dropdown|modal|drawer|toc) /;
 const FILTER_WORDS = / (?:filters?|facets?) /;
-const FRAME_HEADING =
+const BOILERPLATE_HEADING =
   /^(?:related|similar|popular|most (?:read|popular|viewed|watched|shared)|trending|recommended|you (?:may|might|could)|see also|read (?:next|more|also)|further reading|keep reading|(?:explore )?more (?:from|like)|also (?:read|like)|customers (?:also|who)|recently viewed|references|archives?$|categories$|tags$)/i;
 /** A box that holds more than this share of the page's text is no frame, whatever its classes say. */
-const MOST_OF_A_FRAME = 0.5;
+const MOST_BOILERPLATE = 0.5;
 const LONGEST_TITLE = 300;
 
 export const isHeading = ({ name }: Element): boolean => /^h[1-6]$/.test(name);
@@ -32,10 +33,10 @@ export interface Box {
   hasImage: boolean;
   hasMain: boolean;
   /** Part of what stands around the content: a menu, a footer, a sidebar or a box of related things. */
-  isFrame: boolean;
+  isBoilerplate: boolean;
   /** For a link to another page, its address. */
   href?: string;
-  hooks: string[];
+  qualifiers: string[];
   words: string;
 }
 
@@ -52,7 +53,8 @@ export class Layout {
     if (!root) return;
     const total = contentLength(root);
     for (const box of this.boxes) if (isHeading(box.element)) this.markBoxUnder(box, total);
-    for (const box of this.boxes) box.isFrame ||= Boolean(box.parent?.isFrame) || this.isFrame(box, total);
+    for (const box of this.boxes)
+      box.isBoilerplate ||= Boolean(box.parent?.isBoilerplate) || this.isBoilerplate(box, total);
   }
 
   /** Empty for a box that is too long to be a title. */
@@ -73,9 +75,9 @@ export class Layout {
       linkCount: 0,
       hasImage: element.name === 'img',
       hasMain: element.name === 'main',
-      isFrame: false,
+      isBoilerplate: false,
       href: this.hrefOf(element),
-      hooks: hooksOf(element),
+      qualifiers: qualifiersOf(element),
       words: wordsOf(element.attribs),
     };
     this.boxes.push(box);
@@ -108,28 +110,28 @@ export class Layout {
     return isWebUrl(href) && href !== this.ownAddress ? href : undefined;
   }
 
-  private isFrame(box: Box, total: number): boolean {
+  private isBoilerplate(box: Box, total: number): boolean {
     const { name, attribs } = box.element;
     if (box.hasMain || name === 'body' || name === 'html') return false;
-    if (FRAME_TAGS.has(name) || FRAME_ROLES.test(attribs.role ?? '')) return true;
+    if (BOILERPLATE_TAGS.has(name) || BOILERPLATE_ROLES.test(attribs.role ?? '')) return true;
     const isBanner = (name === 'header' || / header /.test(box.words)) && box.linkCount > 8;
     const named = wordsOf({ ...attribs, class: withoutStates(attribs.class) });
     return (
-      (isBanner || FRAME_WORDS.test(named) || (FILTER_WORDS.test(named) && !box.hasImage)) &&
-      (contentLength(box) < total * MOST_OF_A_FRAME || box.linkLength > box.length * 0.9)
+      (isBanner || BOILERPLATE_WORDS.test(named) || (FILTER_WORDS.test(named) && !box.hasImage)) &&
+      (contentLength(box) < total * MOST_BOILERPLATE || box.linkLength > box.length * 0.9)
     );
   }
 
   /** What follows a heading such as "Related posts", within the nearest box that has links. */
   private markBoxUnder(heading: Box, total: number): void {
-    if (heading.length > 40 || !FRAME_HEADING.test(this.textOf(heading))) return;
+    if (heading.length > 40 || !BOILERPLATE_HEADING.test(this.textOf(heading))) return;
     let top = heading;
     while (top.parent && top.parent.linkCount < heading.linkCount + 2) top = top.parent;
     const following = top.parent?.children.slice(top.parent.children.indexOf(top)) ?? [];
     const end = following.findIndex((box) => box !== top && box.element.name === heading.element.name);
     const boxes = end < 0 ? following : following.slice(0, end);
-    if (boxes.reduce((sum, { length }) => sum + length, 0) < total * MOST_OF_A_FRAME)
-      for (const box of boxes) box.isFrame = true;
+    if (boxes.reduce((sum, { length }) => sum + length, 0) < total * MOST_BOILERPLATE)
+      for (const box of boxes) box.isBoilerplate = true;
   }
 }
 

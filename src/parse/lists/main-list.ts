@@ -12,7 +12,7 @@ function addressShape(href: string): string {
 }
 
 /** The groups that show the same kind of thing as the first, in another layout: a lead story, or a second section. */
-export function withKin(first: Group, groups: Group[]): Group[] {
+export function withSimilarGroups(first: Group, groups: Group[]): Group[] {
   const shapes = new Set(first.headlines.map(({ href }) => addressShape(href)));
   const known = new Set(first.headlines.map(({ href }) => href));
   const isMarked = first.headlines.some((headline) => headline.isMarked);
@@ -24,10 +24,10 @@ export function withKin(first: Group, groups: Group[]): Group[] {
       group.headlines[0]?.title.words.trim() === first.headlines[0]?.title.words.trim() &&
       group.headlines[0]?.title.element.name === first.headlines[0]?.title.element.name &&
       isMarked;
-    const isKin =
+    const isSimilar =
       share(({ href }) => shapes.has(addressShape(href))) >= (isBuiltAlike ? 0.3 : 0.6) &&
       share((headline) => headline.isMarked || !isMarked) > 0.5;
-    if (!isKin || group.quality < first.quality * 0.65 || share(({ href }) => known.has(href)) > 0.5)
+    if (!isSimilar || group.quality < first.quality * 0.65 || share(({ href }) => known.has(href)) > 0.5)
       continue;
     list.push(group);
     for (const { href } of group.headlines) known.add(href);
@@ -57,8 +57,10 @@ export function isList({ headlines, quality }: Group): boolean {
 
 function isAboutOneProduct({ boxes }: Layout): boolean {
   const carts = boxes.filter(
-    ({ element, isFrame, words }) =>
-      !isFrame && /^(?:button|input|a)$/.test(element.name) && / add to (?:cart|basket|bag) /.test(words),
+    ({ element, isBoilerplate, words }) =>
+      !isBoilerplate &&
+      /^(?:button|input|a)$/.test(element.name) &&
+      / add to (?:cart|basket|bag) /.test(words),
   );
   return carts.length === 1 || carts.length === 2;
 }
@@ -74,7 +76,7 @@ export function isMainList(list: Group[], groups: Group[], layout: Layout): bool
   let listed = 0;
   let other = 0;
   const visit = (box: Box): void => {
-    if (box.isFrame) return;
+    if (box.isBoilerplate) return;
     if (cards.has(box)) listed += box.length;
     if (cards.has(box) || neutral.has(box) || box.element.name === 'a') return;
     other += box.length - box.children.reduce((sum, { length }) => sum + length, 0);

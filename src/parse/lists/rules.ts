@@ -22,7 +22,7 @@ function titlePick({ headlines }: Group): string {
 
 /** Unset if the entry's first link is the right one. */
 function linkPick(headlines: Headline[]): string | undefined {
-  const ways = unionOf(headlines.flatMap(({ wayToLink }) => wayToLink ?? []));
+  const ways = unionOf(headlines.flatMap(({ selectorToLink }) => selectorToLink ?? []));
   if (ways) return `${ways}@href`;
   const firstLink = (box: Box): Box | undefined =>
     descendantsOf(box).find(({ element }) => element.name === 'a' && element.attribs.href);
@@ -57,7 +57,7 @@ export function rulesFor(list: Group[], layout: Layout): WrittenRules {
   const isLinkText = headlines.every(({ title, link }) => title === link);
   const clutter = headlines
     .flatMap((headline) => headline.clutter)
-    .filter(({ hooks, element }) => hooks.length > 0 || element.name === 'time');
+    .filter(({ qualifiers, element }) => qualifiers.length > 0 || element.name === 'time');
   const ownText = isLinkText ? undefined : ':scope';
   const title = inCards ? unionOf(groups.map(titlePick)) : ownText;
   const link = linkPick(headlines);

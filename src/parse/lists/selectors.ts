@@ -1,17 +1,17 @@
 import { ancestorsOf, type Box, isHeading, type Layout } from './layout.js';
 
-const TELLING_TAGS = /^(?:main|article|section|li|ul|ol|dl|dt|table|tr|td|h[1-6]|a|header|p|strong|b)$/;
-const TELLING_NAME =
+const MEANINGFUL_TAGS = /^(?:main|article|section|li|ul|ol|dl|dt|table|tr|td|h[1-6]|a|header|p|strong|b)$/;
+const MEANINGFUL_NAME =
   /title|head|post|story|item|card|entry|article|list|result|topic|product|job|event|news|content|main/i;
 const MOST_SCOPES = 3;
 
-function namesOf({ element, hooks }: Box): string[] {
+function namesOf({ element, qualifiers }: Box): string[] {
   const isCustom = /^[a-z]+(?:-[a-z]+)+$/.test(element.name);
-  return [...hooks, ...(TELLING_TAGS.test(element.name) || isCustom ? [element.name] : [])];
+  return [...qualifiers, ...(MEANINGFUL_TAGS.test(element.name) || isCustom ? [element.name] : [])];
 }
 
 /** A part of the path that a link shares with its kind, such as `/news/`. A year would not last. */
-function pathHooks({ element, href }: Box): string[] {
+function pathQualifiers({ element, href }: Box): string[] {
   const folders = href
     ? (element.attribs.href ?? '')
         .replace(/^\w*:?\/\/[^/]*|[?#].*/g, '')
@@ -24,14 +24,14 @@ function pathHooks({ element, href }: Box): string[] {
 }
 
 /** What a box holds, which tells a card from its wrapper, and a link with words from one with a picture. */
-function innerHooks({ children, linkCount, href, hasImage }: Box): string[] {
-  const telling = children.filter(
+function innerQualifiers({ children, linkCount, href, hasImage }: Box): string[] {
+  const meaningful = children.filter(
     ({ element, length }) => isHeading(element) || (href && length > 0 && /^[a-z]+$/.test(element.name)),
   );
-  const hooks = telling.map(({ element }) => `:has(> ${element.name})`);
-  if (href && !hasImage) hooks.push(':not(:has(img))');
-  if (!href && linkCount > 0) hooks.push(':has(a)');
-  return hooks;
+  const qualifiers = meaningful.map(({ element }) => `:has(> ${element.name})`);
+  if (href && !hasImage) qualifiers.push(':not(:has(img))');
+  if (!href && linkCount > 0) qualifiers.push(':has(a)');
+  return qualifiers;
 }
 
 function common(lists: string[][]): string[] {
@@ -41,7 +41,7 @@ function common(lists: string[][]): string[] {
 }
 
 const costOf = (name: string): number =>
-  name.length / 200 + (TELLING_NAME.test(name) ? 0 : 0.2) + (/^[[:]/.test(name) ? 0.2 : 0);
+  name.length / 200 + (MEANINGFUL_NAME.test(name) ? 0 : 0.2) + (/^[[:]/.test(name) ? 0.2 : 0);
 
 /** Writes selectors that a person can read, from names and never from positions. */
 export class SelectorWriter {
@@ -53,26 +53,26 @@ export class SelectorWriter {
   write(boxes: Box[], isStray: (box: Box) => boolean): { selector: string; matches: Box[] } {
     const tag = boxes[0]?.element.name ?? '';
     const own = (box: Box): string[] => [
-      ...box.hooks.filter((hook) => !hook.startsWith('#')),
-      ...pathHooks(box),
-      ...innerHooks(box),
+      ...box.qualifiers.filter((qualifier) => !qualifier.startsWith('#')),
+      ...pathQualifiers(box),
+      ...innerQualifiers(box),
     ];
     const parentOf = ({ parent }: Box): string[] => (parent ? namesOf(parent) : []);
     const conditions = [
       ...common(boxes.map(own)).map((name) => ({
         name,
         at: 0,
-        holds: (box: Box) => own(box).includes(name),
+        test: (box: Box) => own(box).includes(name),
       })),
       ...common(boxes.map((box) => [...this.scopesOf(box)])).map((name) => ({
         name,
         at: this.distanceOf(boxes[0], name),
-        holds: (box: Box) => this.scopesOf(box).has(name),
+        test: (box: Box) => this.scopesOf(box).has(name),
       })),
       ...common(boxes.map(parentOf)).map((name) => ({
         name: `${name} >`,
         at: 1,
-        holds: (box: Box) => parentOf(box).includes(name),
+        test: (box: Box) => parentOf(box).includes(name),
       })),
     ];
     let matches = this.layout.boxes.filter(({ element }) => element.name === tag);
@@ -82,7 +82,7 @@ export class SelectorWriter {
       if (strays.length === 0 && chosen.some(({ name }) => /^[.#[]/.test(name))) break;
       const [best] = conditions
         .filter(({ at }) => at === 0 || !chosen.some((other) => other.at === at))
-        .map((condition) => ({ condition, left: strays.filter(condition.holds).length }))
+        .map((condition) => ({ condition, left: strays.filter(condition.test).length }))
         .filter(
           ({ condition, left }) =>
             left < strays.length || (strays.length === 0 && /^[.#[]/.test(condition.name)),
@@ -94,7 +94,7 @@ export class SelectorWriter {
         );
       if (!best) break;
       chosen.push(best.condition);
-      matches = matches.filter(best.condition.holds);
+      matches = matches.filter(best.condition.test);
     }
     const outer = chosen.filter(({ at }) => at > 0).sort((a, b) => b.at - a.at);
     const subject =
@@ -122,6 +122,8 @@ export class SelectorWriter {
 
 /** For a pick inside a card: the tag, with a name if all of the boxes share one. */
 export function pickFor(boxes: Box[]): string {
-  const [hook = ''] = common(boxes.map(({ hooks }) => hooks)).sort((a, b) => costOf(a) - costOf(b));
-  return (boxes[0]?.element.name ?? '') + hook;
+  const [qualifier = ''] = common(boxes.map(({ qualifiers }) => qualifiers)).sort(
+    (a, b) => costOf(a) - costOf(b),
+  );
+  return (boxes[0]?.element.name ?? '') + qualifier;
 }

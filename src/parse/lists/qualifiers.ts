@@ -1,7 +1,7 @@
 import type { Element } from 'domhandler';
 
 /** Classes that say how something looks or what state it is in. They change with each redesign. */
-const LOOKS = new RegExp(
+const STYLE_CLASS = new RegExp(
   '^(?:(?:[mp][trblxyse]?|[whz]|d|u|o|js|is|has|no|not|col|row|text|font|bg|border|rounded|shadow|gap|space|flex|grid|' +
     'justify|items|self|align|overflow|leading|tracking|line|max|min|order|hidden|visible|block|inline|float|position|' +
     'color|cursor|transition|duration|ease|opacity|hover|focus|group|aspect|object|tag|category|status|format|author|' +
@@ -14,7 +14,7 @@ const NAMING_ATTRIBUTES = ['itemprop', 'data-testid', 'data-test', 'data-test-id
 const MODULE_CLASS = /^([a-z][a-z-]+_+[a-z][a-z-]+)_+(?=.*[A-Z\d])[\w-]{5,8}$/i;
 
 /** Whether a person made a name up, and not a build tool or a database. */
-function isWordy(name: string): boolean {
+function isHumanName(name: string): boolean {
   if (!/^[a-z][a-z_-]{2,50}$/i.test(name)) return false;
   const words = name.split(/[-_]+|(?<=[a-z])(?=[A-Z])/).filter(Boolean);
   const hasCapitals = /[A-Z]/.test(name);
@@ -31,20 +31,20 @@ function classesOf({ attribs }: Element): string[] {
 }
 
 /** The parts of a selector that match an element, and are likely to do so next month too. The tag is not among them. */
-export function hooksOf(element: Element): string[] {
+export function qualifiersOf(element: Element): string[] {
   const { attribs } = element;
   const names = classesOf(element);
   // Build tools give an element many short classes. A person gives it one.
   const isShortName = names.length === 1 && /^[a-z]{2}$/.test(names[0] ?? '');
   const classes = names.flatMap((name) => {
-    if (isShortName || isWordy(name)) return LOOKS.test(name) ? [] : `.${name}`;
+    if (isShortName || isHumanName(name)) return STYLE_CLASS.test(name) ? [] : `.${name}`;
     const start = MODULE_CLASS.exec(name)?.[1];
     return start ? `[class*="${start}"]` : [];
   });
   const attributes = NAMING_ATTRIBUTES.flatMap((name) =>
-    isWordy(attribs[name] ?? '') ? `[${name}="${attribs[name]}"]` : [],
+    isHumanName(attribs[name] ?? '') ? `[${name}="${attribs[name]}"]` : [],
   );
-  return [...classes, ...attributes, ...(isWordy(attribs.id ?? '') ? [`#${attribs.id}`] : [])];
+  return [...classes, ...attributes, ...(isHumanName(attribs.id ?? '') ? [`#${attribs.id}`] : [])];
 }
 
 /** The words in an element's class, id and test names, in lower case, with a space around each. */
