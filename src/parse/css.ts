@@ -5,23 +5,23 @@ import { resolveLink } from '../text/links.js';
 import type { CssRules, CssPick } from './css-rules.js';
 import { type HtmlPage, readPage, visibleText } from './html.js';
 import { escapeMarkup } from './markup.js';
-import { SiblingPlaces } from './siblings.js';
+import { SiblingPositions } from './siblings.js';
 import type { Parsed, Parser, RawRecord } from './types.js';
 
 export const parseCss: Parser<CssRules> = async (document, rules, limits) => {
   const page = readPage(document, limits);
   const parsed = readWithCss(page, rules);
-  const idle = idleRuleOf(parsed.records, rules);
+  const unmatched = unmatchedRuleOf(parsed.records, rules);
   // A page that only leads to others has no entries of its own.
-  if (!idle || parsed.follow?.length) return parsed;
+  if (!unmatched || parsed.follow?.length) return parsed;
   const [list] = (await import('./lists/index.js')).findLists(page);
   const cure = list
     ? `These rules find ${list.size} entries now: css: ${JSON.stringify(list.rules)}`
     : 'No list was found in its place; "feedcrier preview URL --like HEADLINE" looks for one';
-  return { ...parsed, hint: `${idle} matches nothing. ${cure}` };
+  return { ...parsed, hint: `${unmatched} matches nothing. ${cure}` };
 };
 
-function idleRuleOf(records: RawRecord[], rules: CssRules): string | undefined {
+function unmatchedRuleOf(records: RawRecord[], rules: CssRules): string | undefined {
   if (records.length === 0) return `css.select "${rules.select}"`;
   const key = (['link', 'title', 'summary', 'category'] as const).find(
     (field) => rules[field] && records.every((record) => !record[field]?.toString()),
@@ -30,7 +30,7 @@ function idleRuleOf(records: RawRecord[], rules: CssRules): string | undefined {
 }
 
 function readWithCss({ tree, base }: HtmlPage, rules: CssRules): Parsed {
-  const $ = load(tree, { pseudos: placePseudos() });
+  const $ = load(tree, { pseudos: positionPseudos() });
   const selected = $.root().find(rules.select).toArray();
   const follow = rules.follow && pick($.root(), rules.follow, (element) => linkOf($(element)));
   if (rules.remove) $.root().find(rules.remove).empty();
@@ -62,8 +62,8 @@ function linkOf(element: Cheerio<Element>): string {
 type Pseudo = (element: Element, formula?: string | null) => boolean;
 
 /** cheerio's own count the siblings anew for each element, which is quadratic in a long list. */
-function placePseudos(): Record<string, Pseudo> {
-  const places = new SiblingPlaces();
+function positionPseudos(): Record<string, Pseudo> {
+  const positions = new SiblingPositions();
   const checks = new Map<string, (index: number) => boolean>();
   const nth =
     (fromEnd: boolean, ofType: boolean): Pseudo =>
@@ -71,7 +71,7 @@ function placePseudos(): Record<string, Pseudo> {
       const formula = given ?? '';
       const check = checks.get(formula) ?? nthCheck(formula);
       checks.set(formula, check);
-      return check(places.of(element, { fromEnd, ofType }) - 1);
+      return check(positions.of(element, { fromEnd, ofType }) - 1);
     };
   return {
     'nth-child': nth(false, false),

@@ -39,8 +39,8 @@ export const parseCsv: Parser<CsvRules> = (document, rules) => {
     const fields: RawRecord = { link: row.get('url'), ...Object.fromEntries([...row].reverse()) };
     for (const { field, template } of templates) {
       // A link with an empty cell in it would lead somewhere else.
-      const isHollow = field === 'link' && fieldNames(template).every((name) => !row.get(columnKey(name)));
-      fields[field] = isHollow ? '' : render(template, (name) => row.get(columnKey(name)));
+      const isEmptyLink = field === 'link' && fieldNames(template).every((name) => !row.get(columnKey(name)));
+      fields[field] = isEmptyLink ? '' : render(template, (name) => row.get(columnKey(name)));
     }
     return fields;
   };

@@ -25,7 +25,7 @@ function decode(run: string): string | undefined {
 }
 
 /** Whether nobody would have written a run on purpose. `before` and `after` are the characters around it. */
-function isTelling(run: string, before: string, after: string): boolean {
+function isSurelyMisread(run: string, before: string, after: string): boolean {
   const decoded = decode(run);
   if (decoded === undefined) return false;
   if (Array.from(decoded).length > 1) return true;
@@ -37,9 +37,9 @@ function isTelling(run: string, before: string, after: string): boolean {
 
 function repairOnce(text: string): string {
   const runs = [...text.matchAll(MISREAD_RUN)];
-  const tells = ({ 0: run, index }: RegExpExecArray): boolean =>
-    isTelling(run, text.charAt(index - 1), text.charAt(index + run.length));
-  if (!runs.some(tells)) return text;
+  const isEvidence = ({ 0: run, index }: RegExpExecArray): boolean =>
+    isSurelyMisread(run, text.charAt(index - 1), text.charAt(index + run.length));
+  if (!runs.some(isEvidence)) return text;
   // An accented letter that is right shows that the text as a whole was not misread.
   if (/(?![a-z])\p{L}/iu.test(text.replace(MISREAD_RUN, ''))) return text;
   return text.replace(MISREAD_RUN, (run) => decode(run) ?? run);

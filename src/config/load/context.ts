@@ -40,12 +40,12 @@ export function validate<T>(schema: z.ZodType<T>, value: unknown, report: Report
 type TlsSettings = Partial<Record<'client_cert' | 'client_key' | 'ca_file', string>>;
 
 export function readTlsFiles(settings: TlsSettings, { folder, report }: LoadContext): TlsFiles | undefined {
-  const read = (key: keyof TlsSettings, holds: string): string | undefined => {
+  const read = (key: keyof TlsSettings, pemLabel: string): string | undefined => {
     const path = settings[key];
     try {
       const text = path && readFileSync(resolve(folder, path), 'utf8');
-      if (text !== undefined && !text.includes(`${holds}-----`))
-        throw new Error(`no ${holds.toLowerCase()} in PEM form`);
+      if (text !== undefined && !text.includes(`${pemLabel}-----`))
+        throw new Error(`no ${pemLabel.toLowerCase()} in PEM form`);
       return text;
     } catch (error) {
       return void report([key], `cannot use ${path}: ${messageOf(error)}`);

@@ -19,7 +19,7 @@ function isMeantAsItIs(code: number): boolean {
 }
 
 /** How many entries a document has. Undefined if it has something that rss-parser would misread without a word. */
-export function countSoundEntries(text: string): number | undefined {
+export function countIntactEntries(text: string): number | undefined {
   if (text.search(FORBIDDEN) >= 0 || INLINE_XHTML.test(text)) return undefined;
   let entries = 0;
   for (const [found, data, comment, code] of text.matchAll(SUSPECT)) {

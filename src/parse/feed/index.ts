@@ -3,7 +3,7 @@ import { collapseSpaces, excerpt } from '../../text/wording.js';
 import { readJson } from '../json.js';
 import type { ParseLimits, Parser } from '../types.js';
 import { advertisedFeeds } from './advertised.js';
-import { countSoundEntries } from './damage.js';
+import { countIntactEntries } from './damage.js';
 import { readJsonFeed } from './json-feed.js';
 import { readXmlFeed, type XmlFeed } from './reader.js';
 import { hasInlineMarkup, recordsOf } from './records.js';
@@ -15,8 +15,8 @@ export const parseFeed: Parser<undefined> = async (document, _rules, limits) => 
   const { url } = document;
   if (/^\s*(?:\{\s*["}]|\[\s*[[{"\]])/.test(text)) return readJsonFeed(readJson(text, limits), url);
 
-  const sound = await readIfSound(text, limits);
-  if (sound) return recordsOf(sound, url);
+  const intact = await readIfIntact(text, limits);
+  if (intact) return recordsOf(intact, url);
   const repaired = repairXml(text, limits);
   const feed = repaired && (await readXmlFeed(repaired.xml, limits));
   if (feed && (feed.entries.length > 0 || !repaired.isCutOff))
@@ -27,8 +27,8 @@ export const parseFeed: Parser<undefined> = async (document, _rules, limits) => 
 };
 
 /** Undefined if the document needs repair. So it does if an entry stands where rss-parser does not look. */
-async function readIfSound(text: string, limits: ParseLimits): Promise<XmlFeed | undefined> {
-  const entries = countSoundEntries(text);
+async function readIfIntact(text: string, limits: ParseLimits): Promise<XmlFeed | undefined> {
+  const entries = countIntactEntries(text);
   if (entries === undefined) return undefined;
   const feed = await readXmlFeed(text, limits).catch(() => undefined);
   return feed?.entries.length === entries && !hasInlineMarkup(feed) ? feed : undefined;

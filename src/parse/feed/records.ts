@@ -51,12 +51,12 @@ function fieldsOf({ children }: XmlElement): XmlElement[] {
 
 /** Whether a text that we use has tags among its words. rss-parser does not keep their places. */
 export function hasInlineMarkup({ head, entries }: XmlFeed): boolean {
-  const holdsMarkup = ({ name, hasTags, children }: XmlElement): boolean =>
+  const containsMarkup = ({ name, hasTags, children }: XmlElement): boolean =>
     hasTags &&
     CLAIMED.has(name) &&
     !SOURCES.attachment.includes(name) &&
     !children.some((child) => child.name.endsWith('name'));
-  const isInline = (field: XmlElement): boolean => field.isMixed || holdsMarkup(field);
+  const isInline = (field: XmlElement): boolean => field.isMixed || containsMarkup(field);
   return head.some(isInline) || entries.some((entry) => fieldsOf(entry).some(isInline));
 }
 

@@ -4,7 +4,7 @@ import { groupText, search } from '../../python/regex.js';
 import { substitute } from '../../python/substitute.js';
 import { blockEdge, gatherText } from '../html.js';
 import { escapeMarkup } from '../markup.js';
-import { SiblingPlaces } from '../siblings.js';
+import { SiblingPositions } from '../siblings.js';
 import type { Comparison, Pipe, Trait } from './rules.js';
 
 /** Enough for rules that look at each node many times, and far too little for rules that run away. */
@@ -18,7 +18,7 @@ const collapse = (text: string): string => text.replace(/[ \t-\r]+/g, ' ').repla
 /** Answers questions about the nodes of one page, and counts the work. */
 export class Inspector {
   private stepsLeft: number;
-  private readonly places = new SiblingPlaces();
+  private readonly positions = new SiblingPositions();
 
   constructor(private readonly source: string) {
     this.stepsLeft = BASE_STEPS + source.length * STEPS_PER_CHARACTER;
@@ -52,9 +52,9 @@ export class Inspector {
       case 'not':
         return !trait.traits.some((other) => this.has(element, other));
       case 'nth': {
-        const place = this.places.of(element, trait);
-        const rounds = (place - trait.offset) / trait.step;
-        return place === trait.offset || (Number.isInteger(rounds) && rounds > 0);
+        const position = this.positions.of(element, trait);
+        const rounds = (position - trait.offset) / trait.step;
+        return position === trait.offset || (Number.isInteger(rounds) && rounds > 0);
       }
     }
   }

@@ -1,6 +1,6 @@
 import { type ParseLimits, TooDeep } from '../../types.js';
 import { FORBIDDEN } from '../damage.js';
-import { type Extent, Pairing } from './pairing.js';
+import { type ElementRange, Pairing } from './pairing.js';
 import { scanTags, type Tag } from './tags.js';
 import { FeedWriter } from './writer.js';
 
@@ -19,7 +19,7 @@ export function repairXml(source: string, limits: ParseLimits): Repaired | undef
   const tags = scanTags(text);
   const pairing = new Pairing(tags);
   assertDepth(tags, limits);
-  const headOf = (index: number): Extent | undefined =>
+  const headOf = (index: number): ElementRange | undefined =>
     tags[index] && { tag: tags[index], first: index + 1, last: pairing.headEnd };
   const root = headOf(0);
   if (!root) return undefined;

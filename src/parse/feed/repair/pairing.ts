@@ -3,7 +3,7 @@ import { isContainerName, isEntryName } from '../names.js';
 import type { Tag } from './tags.js';
 
 /** An element. The tags inside it are those from `first` up to `last`, which is not included. */
-export interface Extent {
+export interface ElementRange {
   tag: Tag;
   first: number;
   last: number;
@@ -12,11 +12,11 @@ export interface Extent {
 /** Pairs start and end tags by name, never across the edge of an entry, so that damage stays inside its entry. */
 export class Pairing {
   /** The entries that are complete. */
-  readonly entries: Extent[] = [];
+  readonly entries: ElementRange[] = [];
   /** False if the document breaks off before its end tags. */
   isComplete: boolean;
   private readonly unclosed = new Map<string, Tag[]>();
-  private entry: Omit<Extent, 'last'> | undefined;
+  private entry: Omit<ElementRange, 'last'> | undefined;
   private lastEdge: number | undefined;
 
   constructor(private readonly tags: Tag[]) {
@@ -61,7 +61,7 @@ export class Pairing {
   }
 
   /** An entry whose start tag is missing begins after the entry before it, or else at its title. */
-  private unopenedEntry(tag: Tag, index: number): Omit<Extent, 'last'> | undefined {
+  private unopenedEntry(tag: Tag, index: number): Omit<ElementRange, 'last'> | undefined {
     const isItsTitle = ({ name, kind }: Tag, at: number): boolean =>
       at < index && name === 'title' && kind === 'open';
     const first = this.lastEdge === undefined ? this.tags.findLastIndex(isItsTitle) : this.lastEdge + 1;
@@ -89,8 +89,8 @@ function endsFeed({ kind, name }: Tag): boolean {
   return kind === 'close' && isContainerName(name);
 }
 
-export function childrenOf({ first, last }: Extent, tags: Tag[]): Extent[] {
-  const children: Extent[] = [];
+export function childrenOf({ first, last }: ElementRange, tags: Tag[]): ElementRange[] {
+  const children: ElementRange[] = [];
   for (let index = first, tag; index < last && (tag = tags[index]);) {
     const inside = ++index;
     if (tag.kind === 'close') continue;

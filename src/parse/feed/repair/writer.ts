@@ -2,7 +2,7 @@ import { decodeEntities, escapeMarkup, readAttributes } from '../../markup.js';
 import { FORBIDDEN } from '../damage.js';
 import { isEntryName, isContainerName } from '../names.js';
 import { isPlainType } from '../records.js';
-import { childrenOf, type Extent } from './pairing.js';
+import { childrenOf, type ElementRange } from './pairing.js';
 import type { Tag } from './tags.js';
 
 const XML_NAME = /^[a-z_][\w.:-]*$/;
@@ -43,7 +43,7 @@ export class FeedWriter {
     this.isAtom = tags[0]?.name === 'feed';
   }
 
-  write(root: Extent, channel: Extent | undefined, entries: Extent[]): string {
+  write(root: ElementRange, channel: ElementRange | undefined, entries: ElementRange[]): string {
     const entryName = this.isAtom ? 'entry' : 'item';
     const written = entries.map((entry) => element(entryName, attributesOf(entry), this.fields(entry)));
     const content = this.fields(channel ?? root) + written.join('');
@@ -55,27 +55,27 @@ export class FeedWriter {
     );
   }
 
-  private fields(parent: Extent): string {
+  private fields(parent: ElementRange): string {
     return childrenOf(parent, this.tags)
       .filter(({ tag }) => !isEntryName(tag.name) && !isContainerName(tag.name) && XML_NAME.test(tag.name))
-      .map((field) => (this.holdsFields(field) ? this.group(field) : this.field(field)))
+      .map((field) => (this.containsFields(field) ? this.group(field) : this.field(field)))
       .join('');
   }
 
-  private holdsFields(field: Extent): boolean {
+  private containsFields(field: ElementRange): boolean {
     const isPerson =
       /author|creator/.test(field.tag.name) &&
       childrenOf(field, this.tags).some(({ tag }) => tag.name.endsWith('name'));
     return isPerson || field.tag.name === 'media:group';
   }
 
-  private group(field: Extent): string {
+  private group(field: ElementRange): string {
     const parts = childrenOf(field, this.tags).filter(({ tag }) => XML_NAME.test(tag.name));
     return element(field.tag.name, attributesOf(field), parts.map((part) => this.field(part)).join(''));
   }
 
   /** Tags in a field may pair in any way, so they are written as escaped HTML. */
-  private field(field: Extent): string {
+  private field(field: ElementRange): string {
     const { tag, first, last } = field;
     const attributes = attributesOf(field);
     const source = tag.kind === 'empty' ? '' : this.text.slice(tag.end, this.tags[last]?.start);
@@ -88,6 +88,6 @@ export class FeedWriter {
   }
 }
 
-function attributesOf(extent: Extent | undefined): Record<string, string> {
-  return readAttributes(extent?.tag.attributes ?? '');
+function attributesOf(range: ElementRange | undefined): Record<string, string> {
+  return readAttributes(range?.tag.attributes ?? '');
 }
