@@ -7,7 +7,7 @@ const BOLD_DIGITS = 0x1d7ec;
 /** The nearest of a terminal's 256 colours for each of IRC's. */
 const ANSI_COLOURS = [15, 0, 4, 2, 9, 1, 5, 208, 11, 10, 6, 14, 12, 13, 8, 7];
 
-/** A span as it is shown: safe for one line, and with its emphasis in the letters if it asks for that. */
+/** Makes a span safe for one line. With `unicode`, its bold and italics become Unicode letters. */
 function shown(span: Span): Span {
   const text = oneLine(span.text);
   const alphabet = span.unicode && ALPHABETS[Number(span.bold ?? 0) + 2 * Number(span.italic ?? 0) - 1];

@@ -3,7 +3,7 @@ import type { Identity } from './identity.js';
 
 type ToLowerCase = (name: string) => string;
 
-/** Without a regular expression, since a channel's operator writes the mask and could make one run away. */
+/** Uses no regular expression: a channel operator writes the mask, and could make one backtrack for ever. */
 function matchesWildcards(mask: string, text: string): boolean {
   let inMask = 0;
   let inText = 0;
@@ -52,7 +52,7 @@ function matchesAddress(mask: string, me: Identity, lowerCase: ToLowerCase): boo
   );
 }
 
-/** Undefined for a kind that only the server can judge. */
+/** Matches an extended ban, such as `$a:account`. Undefined for a kind that only the server can judge. */
 function matchesExtended(
   kind: string,
   argument: string | undefined,
@@ -66,9 +66,9 @@ function matchesExtended(
   return undefined;
 }
 
-/** Whether an entry of a channel's ban, quiet or exception list is known to mean us. */
+/** Whether an entry of a channel's ban, quiet or exception list is known to match the bot. */
 export function matchesBan(entry: string, me: Identity, lowerCase: ToLowerCase): boolean {
-  // Neither the channel that a ban forwards to nor the mark of a mute changes whom it means.
+  // Drops a ban's forward (`$#channel`) and mute prefix (`m:`), which do not change whom it matches.
   const mask = entry.replace(/(?<=.)\$#.*/, '').replace(/^(?:[$~]?m|mute|~q|~quiet):/, '');
   const [, negation, kind, argument] = /^\$(~?)(\w)(?::(.*))?$/.exec(mask) ?? [];
   if (!kind) return matchesAddress(mask, me, lowerCase);

@@ -6,13 +6,16 @@ const LIST_MODES = ['b', 'q', 'e'];
 /** The replies that each give one entry of a list. */
 const LIST_REPLIES: Record<string, string> = { '367': 'b', '728': 'q', '344': 'q', '348': 'e' };
 
-/** What the server has said of one channel since we joined it, and so whether it would show a line of ours. */
+/** A channel's modes and ban lists, and our rank in it, as known since we joined. They tell whether we can speak. */
 export class ChannelState {
   knowsModes = false;
   knowsLists = false;
   /** True once the channel has refused formatting codes. */
   refusesColours = false;
-  /** True once the server has echoed a line to `@#channel`, until something changes. */
+  /**
+   * True once a line of ours was echoed to `@#channel`, so that only operators saw it. `forgetRefusals`
+   * resets it.
+   */
   reachesOperatorsAlone = false;
   /** When the server last refused a line here, in steady time. */
   refusedAt = -Infinity;
@@ -50,7 +53,7 @@ export class ChannelState {
     return mayOpen;
   }
 
-  /** The next line puts the channel to the test again. */
+  /** Lets the next line be sent, to test whether the channel still refuses us. */
   forgetRefusals(): void {
     this.refusedAt = -Infinity;
     this.reachesOperatorsAlone = false;
@@ -76,14 +79,17 @@ export class ChannelState {
     this.knowsLists = false;
   }
 
-  /** Whether a line could be held back without a word. Under +z it goes to the operators, and is even echoed. */
+  /**
+   * Whether the server could drop a line without telling us. Under +z it goes only to the operators, and is
+   * even echoed. A refused NOTICE gets no error, so only a missing echo would show it.
+   */
   hidesRefusals(isNotice: boolean): boolean {
     return this.has('z') || (isNotice && !this.session.hasEcho);
   }
 
   /**
-   * What would keep a line from the channel, with its cure. Bans have exceptions that we may not see, and so have
-   * some modes; these count only `whenInDoubt`.
+   * What would keep a line from the channel, and how to fix that. Bans and some modes have exceptions that we
+   * may not see, so they count only if `whenInDoubt` is set.
    */
   obstacle(isNotice: boolean, whenInDoubt: boolean): string | undefined {
     const { me } = this.session;

@@ -23,15 +23,15 @@ const JOIN_REFUSALS: Record<string, string> = {
 };
 
 export interface Channel {
-  /** As the outbox knows it. */
+  /** The name in lower case, under which the outbox stores the channel's posts. */
   id: string;
   /** As the config spells it. */
   name: string;
-  /** As the server spells it, once it has. */
+  /** As the server spells it. Until the first join, the same as `name`. */
   serverName: string;
   key?: string;
   isJoined: boolean;
-  /** When we joined, by the server's clock if it tells. */
+  /** When we joined, by the server's clock. Unset if the server sends no `time` tag. */
   joinedAt?: string;
   state: ChannelState;
   problem?: string;
@@ -50,10 +50,10 @@ export interface ChannelEvents {
   shutOut(channel: Channel, text: string): void;
 }
 
-/** Keeps a session in its channels, and keeps what the server says of each. */
+/** Joins a session's channels, rejoins them when needed, and tracks the state of each. */
 export class Channels {
   private channels: Channel[] = [];
-  /** By each spelling, folded. */
+  /** By both the config's and the server's spelling, in lower case. */
   private byName = new Map<string, Channel>();
   /** Channels that the server put us in before we were ready, though we do not want them. */
   private readonly strays: string[] = [];
@@ -61,7 +61,7 @@ export class Channels {
   private isStarted = false;
   private isJoinPlanned = false;
 
-  /** It listens from the start, because bouncers and some servers send JOINs along with their welcome. */
+  /** Listens even before `start`, because bouncers and some servers send JOINs along with their welcome. */
   constructor(
     private readonly session: Session,
     private readonly clock: Clock,
@@ -97,14 +97,17 @@ export class Channels {
     this.plan();
   }
 
-  /** Begins to join. The first JOIN belongs to signing on, and need not hold up the first post. */
+  /** Begins to join. The first JOIN is sent outside the pace, so that it does not delay the first post. */
   start(): void {
     this.isStarted = true;
     void this.joinSome();
     for (const name of this.strays.splice(0)) this.leaveStray(name);
   }
 
-  /** Asks the server anew for a channel's modes and our rank in it, and perhaps for its lists. */
+  /**
+   * Asks the server for a channel's modes and our rank in it. `withLists` adds its ban, quiet and exception
+   * lists.
+   */
   async inspect(channel: Channel, withLists: boolean): Promise<void> {
     const { session } = this;
     const { serverName, state } = channel;
@@ -159,7 +162,7 @@ export class Channels {
     this.channels = [...new Set(this.byName.values())];
   }
 
-  /** The server says that we are not in a channel, whatever we believed. */
+  /** Marks a channel as left when the server says that we are not in it, and plans the rejoin. */
   private lost(channel: Channel, problem: string): void {
     const now = this.clock.steady();
     channel.kicks = now - channel.kickedAt > HOUR ? 1 : channel.kicks + 1;
@@ -177,7 +180,7 @@ export class Channels {
     this.session.inTurn(() => this.get(name) || this.session.write(`PART ${name}`));
   }
 
-  /** A bouncer's other channels are its owner's business. */
+  /** Leaves a channel that the config does not name. Not behind a bouncer, whose owner may want to be there. */
   private leaveStray(name: string): void {
     if (!this.isStarted) this.strays.push(name);
     else if (!this.session.isBehindBouncer) this.leave(name);
@@ -203,7 +206,7 @@ export class Channels {
     const most = Number(/\bJOIN:(\d+)/i.exec(this.session.isupport('TARGMAX') ?? '')?.[1] ?? Infinity);
     const batch: Channel[] = [];
     let length = 0;
-    // Those that were never tried go first, so that refusals cannot crowd them out.
+    // Channels with the fewest tries go first, so that those which keep refusing us cannot fill the line.
     for (const channel of this.all
       .filter(({ isJoined, retryAt }) => !isJoined && retryAt <= now)
       .sort((a, b) => a.tries - b.tries)) {
@@ -224,7 +227,7 @@ export class Channels {
     const replies = await session.ask([
       `JOIN ${batch.map(({ name }) => name).join(',')}${keys && ` ${keys}`}`,
     ]);
-    // A JOIN for a channel that we are in gets no answer, so after a second silence we ask who is there.
+    // A JOIN for a channel that we are already in gets no answer. From the second try on, NAMES checks for that.
     for (const channel of replies ? batch : []) {
       const wasAnswered = channel.isJoined || replies?.some(({ params }) => this.get(params[1]) === channel);
       if (!wasAnswered && channel.tries > 1)
@@ -235,7 +238,7 @@ export class Channels {
   private receive(message: IrcMessage): void {
     const { me } = this.session;
     const { command, params, nick } = message;
-    // It may bring another CASEMAPPING.
+    // 005 (ISUPPORT) may change the CASEMAPPING, and with it the keys of the index.
     if (command === '005') this.index();
     else if (command === 'JOIN' && me.is(nick)) this.noteJoin(params[0] ?? '', message);
     else if (command === 'PART' && me.is(nick)) this.noteRemoval(params[0], 'removed by the server');
@@ -266,7 +269,10 @@ export class Channels {
     this.events.joined(channel);
   }
 
-  /** Servers put an id into a name that starts with !, cut a long name short, and fold more letters than we know of. */
+  /**
+   * Whether `serverName` may be the server's spelling of a channel. Servers put an id into a name that starts
+   * with !, cut a long name short, and ignore the case of more letters than we know of.
+   */
   private mayBeSpelled({ name }: Channel, serverName: string): boolean {
     const plain = (text: string): string => this.session.lowerCase(text).normalize('NFKC').toLowerCase();
     if (name.startsWith('!'))
@@ -302,7 +308,7 @@ export class Channels {
     channel.state.setRanks(symbols);
   }
 
-  /** What stands before our nick in a line of names; undefined if we are not in it. */
+  /** The rank symbols before our nick in a NAMES reply, such as `@`. Undefined if we are not listed. */
   private ourSymbols({ params }: IrcMessage): string | undefined {
     const known = this.session.ranks.map(({ symbol }) => symbol);
     for (const entry of params.at(-1)?.split(' ') ?? []) {
@@ -312,7 +318,7 @@ export class Channels {
     return undefined;
   }
 
-  /** Only a list that came to its end can show that. */
+  /** Whether a NAMES reply shows that we are not in the channel. Only a complete list can show that. */
   private showsUsMissing(replies: IrcMessage[], channel: Channel): boolean {
     const about = (code: string): IrcMessage[] =>
       replies.filter(({ command, params }) => command === code && this.get(params.at(-2)) === channel);
@@ -325,7 +331,7 @@ export class Channels {
     const { command, params } = reply;
     const channel = this.get(params[1]);
     if (!channel || channel.isJoined || (channel.tries === 0 && !(command in JOIN_REFUSALS))) return;
-    // The JOIN may even have gone through.
+    // A rate limit is not yet a refusal: it passes, and the JOIN may even have gone through.
     if (isRateLimit(reply) && !(command in JOIN_REFUSALS) && channel.tries < LIMITED_TRIES) return;
     channel.isJoinRefused = true;
     channel.problem = JOIN_REFUSALS[command] ?? `the server says: ${params.at(-1)}`;

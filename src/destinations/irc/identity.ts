@@ -7,11 +7,11 @@ const LONGEST_HOST = 63;
 export class Identity {
   nick: string;
   user: string;
-  /** Until the server shows us our host, the longest is assumed. */
+  /** Until the server shows us our host, the longest is assumed, so that no line turns out too long. */
   host = 'x'.repeat(LONGEST_HOST);
   realname = '';
   account: string | undefined;
-  /** The name and address behind a cloak, which bans match too. */
+  /** Our real host name and IP address behind a cloak. Bans match those too. */
   readonly hiddenHosts = new Set<string>();
 
   constructor(
@@ -39,7 +39,7 @@ export class Identity {
 
   private learnFromReply({ command, params }: IrcMessage): void {
     const [addressee = this.nick, subject, ...details] = params;
-    // Replies are addressed to our present nick, which mends a change that we missed.
+    // Replies are addressed to our current nick, so this corrects a nick change that we missed.
     if (/^(?:001|3\d\d)$/.test(command) && addressee !== '*') this.nick = addressee;
     if (command === '396') this.takeAddress(subject ?? '');
     if (command === '900') this.account = details[0];

@@ -11,7 +11,10 @@ export function roomFor(prefix: string, command: string, target: string): number
   return LONGEST_LINE - Buffer.byteLength(`:${prefix} ${command} ${target} :`);
 }
 
-/** Services and other bots take a line that starts with such a mark as an order, which no outside text may give. */
+/**
+ * A zero-width space if the line would start with outside text such as `!kick`. Services and other bots would
+ * take that as a command.
+ */
 function guardOf(spans: Message['spans']): string {
   const first = spans.find((span) => toPlain([span]).trim());
   return first?.role === 'elastic' && /^\s*[!.@$%~+`;,?^&=\\]/.test(toPlain([first])) ? '\u200b' : '';
@@ -36,7 +39,10 @@ export function withoutCodes(text: string): string {
   return text.replace(/\x03(?:\d\d?(?:,\d\d?)?)?|[\x02\x0f\x11\x16\x1d-\x1f]/g, '');
 }
 
-/** A raw line for the log. Some secrets are too short, or too encoded, to be found by their text. */
+/**
+ * Hides passwords and keys in a raw line, for the log. It goes by the command, since some secrets are too
+ * short, or too encoded, to be found by their text.
+ */
 export function withoutSecrets(line: string): string {
   return line
     .replace(/^(PASS|AUTHENTICATE(?! (?:PLAIN|EXTERNAL|:?\+)$)|JOIN \S+) .*/, '$1 ***')

@@ -16,6 +16,7 @@ const HANDLED_COMMANDS = ['PRIVMSG', 'NOTICE', 'JOIN', 'PART', 'KICK'];
 
 /** Turns what people say and do into conversation, commands and events. */
 export class Listener {
+  /** The ids of the open batches in which a server or bouncer replays old messages. */
   private readonly replays = new Set<string>();
   private registeredAt: string | undefined;
   private readonly versionReplies: RateLimit;
@@ -47,7 +48,7 @@ export class Listener {
 
     const [target = '', said = ''] = params;
     const channel = this.channels.get(target) ?? this.channels.get(target.replace(/^[~@%+]+/, ''));
-    // Times in this form sort as text.
+    // Messages from before we joined are replays. ISO 8601 times can be compared as text.
     const since = channel?.joinedAt ?? this.registeredAt;
     if (this.replays.has(tags.batch ?? '') || (tags.time && since && tags.time < since)) return;
     if (command !== 'PRIVMSG' && command !== 'NOTICE')
@@ -100,7 +101,7 @@ export class Listener {
     if (!text || (mayBeForOthers && (text === words || text.startsWith(' ')))) return false;
     let answer: Promise<Whois | undefined> | undefined;
     const lookUp = (): Promise<Whois | undefined> => (answer ??= this.lookUp(message, true));
-    // An account is asked for only once the command has passed its own limit for that host.
+    // Not counted against the host, because the command has already passed its own limit for that host.
     const lookUpAccount = async (): Promise<string | undefined> =>
       ((await answer) ?? (await this.lookUp(message, false)))?.account;
     return this.events.command({
@@ -118,7 +119,7 @@ export class Listener {
     });
   }
 
-  /** Each question to the server takes a turn from the posts, so strangers get only so many. */
+  /** WHOIS for a message's sender. Rate-limited, since each one delays the posts and anybody can cause one. */
   private async lookUp(
     { nick, ident, hostname }: IrcMessage,
     countsForHost: boolean,
@@ -126,7 +127,7 @@ export class Listener {
     if ((countsForHost && !this.lookupsByHost.take(hostname)) || !this.lookups.take()) return undefined;
     await new Promise<void>((resolve) => this.session.inTurn(resolve));
     const answer = await whois(this.session, nick);
-    // The nick may have changed hands since the message.
+    // Somebody else may have taken the nick since the message.
     return answer.address === `${ident}@${hostname}` ? answer : undefined;
   }
 

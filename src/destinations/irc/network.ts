@@ -26,7 +26,7 @@ import { openSocket, type Server } from './socket.js';
 import { Speaker } from './speaker.js';
 
 const CONNECT_TIME = 10 * SECOND;
-/** A connection that delivered a line or lasted this long was sound, so the next failure starts the back-off anew. */
+/** A connection that delivered a line or lasted this long counts as stable, so its loss resets the back-off. */
 const STABLE_AFTER = 30 * SECOND;
 const OUTAGE_BEFORE_ALERT = 10 * MINUTE;
 
@@ -36,12 +36,12 @@ interface Parts {
   events: DestinationEvents;
 }
 
-/** The time before the next try, when `failures` in a row have gone wrong. `chance` is from 0 to 1. */
+/** The wait before the next try, after `failures` failures in a row. `chance`, from 0 to 1, adds jitter. */
 export function reconnectDelay(failures: number, servers: number, chance: number): number {
   return backOff(Math.ceil(failures / servers), 2 * SECOND, 5 * MINUTE) * (0.5 + chance / 2);
 }
 
-/** One IRC network: a session at a time, for ever. */
+/** One IRC network. It has one session at a time, and reconnects until it is stopped. */
 export class IrcNetwork implements Destination {
   private session: Session | undefined;
   private channels: Channels | undefined;
@@ -54,7 +54,7 @@ export class IrcNetwork implements Destination {
   private serverIndex = 0;
   private problem = 'connecting';
   private downSince: number;
-  /** What was said once and need not be said again, until things have worked in between. */
+  /** The problems already logged and alerted, so that none is repeated until things have worked in between. */
   private readonly logged = new Set<string>();
   private readonly alerted = new Map<string, string>();
   private stopped = false;

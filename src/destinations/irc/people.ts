@@ -14,7 +14,7 @@ export function accountIn({ command, params, tags }: IrcMessage): string | undef
   return told === '*' ? undefined : told;
 }
 
-/** Reaches people privately, under the nick that their account was last seen with. */
+/** Sends private messages, to the nick that a person's account was last seen with. */
 export class People {
   private readonly nicks = new Map<string, string>();
 

@@ -5,20 +5,20 @@ import type { Session } from './session.js';
 const NAMELESS = ['411', '412', '417'];
 const RATE_LIMITS = ['263', '439', '480', '707'];
 const RATE_LIMIT_WORDS = /flood|throttl|too (?:fast|quickly)|slow.?mode|rate.?limit|wait \d+/i;
-/** What servers say of a channel unasked. */
+/** Server notices that name a channel but refuse nothing: invitations, knocks and replays. */
 const ANNOUNCEMENT = /\b(?:invit|knock|replaying)/i;
 
 export function isErrorReply({ command }: IrcMessage): boolean {
   return /^(?:[45]\d\d|7(?:07|1[2-7]|4[2-3])|9[2-9]\d|FAIL)$/.test(command);
 }
 
-/** Whether a refusal passes by itself. */
+/** Whether a refusal is a rate limit, and so only temporary. */
 export function isRateLimit({ command, params, tags }: IrcMessage): boolean {
   const withoutChannels = params.at(-1)?.replace(/[#&]\S+/g, '');
   return RATE_LIMITS.includes(command) || RATE_LIMIT_WORDS.test(`${tags['msg-id']} ${withoutChannels}`);
 }
 
-/** Whether a reply says no, by its code, to a line for this target. */
+/** Whether a reply is an error code that refuses a line to this target. */
 export function refusesByCode(reply: IrcMessage, target: string, session: Session): boolean {
   const { command, params } = reply;
   const refusedCommand = { FAIL: params[0], '263': params[1], '421': params[1] }[command];
@@ -29,7 +29,10 @@ export function refusesByCode(reply: IrcMessage, target: string, session: Sessio
   );
 }
 
-/** Some servers say no with a notice of their own, to the target or about it. Its words differ from server to server. */
+/**
+ * Whether a server NOTICE refuses a line to this target, as some servers do instead of an error code. The
+ * wording varies, so any notice to or about the target counts, except an announcement.
+ */
 export function refusesByNotice(
   { command, params, ident }: IrcMessage,
   target: string,

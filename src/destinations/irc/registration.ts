@@ -14,7 +14,7 @@ export interface RegistrationEvents {
   note(text: string): void;
 }
 
-/** Gets a session registered under the right nick, and keeps it so. */
+/** Registers a session with the server, and regains the configured nick if it is taken or lost. */
 export class Registration {
   private wasWelcomed = false;
   private nickTries = 0;
@@ -67,7 +67,7 @@ export class Registration {
     const { session, login } = this;
     const isNickFree =
       ['QUIT', 'NICK'].includes(command) && session.lowerCase(nick) === session.lowerCase(login.nick);
-    // Nothing that we knew holds on the bouncer's new connection, and a line in flight is gone.
+    // The bouncer has a new connection to its server: our state is stale, and a line in flight is lost.
     if (command === '001' || command === '451') session.close('the bouncer is connecting to its server anew');
     else if (command === '901') void this.signIn.logIn();
     else if (command === 'NICK' && session.me.is(params[0])) {
@@ -111,7 +111,7 @@ export class Registration {
   private regainNick(): void {
     const { session, login } = this;
     if (session.me.is(login.nick)) return;
-    // Services take the nick from its holder, but only for its owner; so the two ways take turns.
+    // REGAIN frees a nick that is in use, but only for the account that owns it. So it alternates with NICK.
     const asksServices = this.signIn.usesNickServ && !this.signIn.needsLogin && this.nickTries % 2 === 0;
     session.inTurn(() =>
       session.write(asksServices ? `PRIVMSG NickServ :REGAIN ${login.nick}` : `NICK ${login.nick}`),

@@ -1,13 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import type { IrcMessage } from 'irc-framework';
 
-/** A question with a sure answer. Servers work in order, so that answer comes after all that earlier lines caused. */
+/**
+ * A line that the server always answers, sent after other lines to learn when their replies are complete.
+ * Servers handle lines in order, so its answer comes after those replies.
+ */
 export interface Sentinel {
   line: string;
   isAnswer(message: IrcMessage): boolean;
 }
 
-/** Random, because a bouncer also hands us the answers for its other clients, and for our last connection. */
+/** Random, because a bouncer also passes us answers meant for its other clients, or for our last connection. */
 const newToken = (): string => `fence-${randomBytes(4).toString('hex')}`;
 
 export function pingSentinel(): Sentinel {
@@ -18,7 +21,7 @@ export function pingSentinel(): Sentinel {
   };
 }
 
-/** A bouncer answers PING itself, but must ask the real server about a channel that it is not in. */
+/** For use behind a bouncer, which answers PING itself, but must ask the real server about a channel it is not in. */
 export function namesSentinel(): Sentinel {
   const channel = `#${newToken()}`;
   return {

@@ -29,17 +29,17 @@ interface Events {
   message: [IrcMessage];
   /** Comes just before the MODE message itself. */
   modes: [target: string, changes: ModeChange[]];
-  /** The pace has nothing queued any more. */
+  /** No action of `inTurn` is waiting any more, so posts may have their turn. */
   free: [];
   close: [reason: string];
 }
 
-/** One connection, from its opening to its end: the pace, and questions with a sure answer. */
+/** One connection to a server. It paces the lines that we send, and collects the replies to them. */
 export class Session extends EventEmitter<Events> {
   readonly me: Identity;
   isOpen = true;
   isRegistered = false;
-  /** Then an echo and a PONG are the bouncer's own, and prove nothing. */
+  /** Behind a bouncer, an echo or a PONG comes from the bouncer, and does not prove that the server got a line. */
   isBehindBouncer = false;
   private readonly client = new Client();
   private readonly paced: (() => void)[] = [];
@@ -64,7 +64,7 @@ export class Session extends EventEmitter<Events> {
     socket.on('close', () => this.close(CLOSED));
     this.client.connection.on('message', (message) => this.receive(message));
     this.client.on('mode', ({ target, modes }) => this.emit('modes', target, modes));
-    // On 900 the library would end the negotiation, which aborts a login that is not yet through.
+    // Hides 900 (logged in) from the library. It would send CAP END, which aborts a SASL login that is not finished.
     this.client.use((_client, raw) =>
       raw.use((command, _message, _line, _again, next) => command === '900' || next()),
     );
@@ -79,7 +79,7 @@ export class Session extends EventEmitter<Events> {
       username,
       gecos: realname,
       password: server_password,
-      // Even when empty: without it, the server password would be offered to services.
+      // Set even when empty, or the library would offer the server password to services.
       account: password ? { account, password } : {},
       sasl_mechanism: !password && tls?.cert ? 'EXTERNAL' : undefined,
       auto_reconnect: false,
@@ -104,7 +104,7 @@ export class Session extends EventEmitter<Events> {
     return this.client.network.cap.available.has(name);
   }
 
-  /** Whether the server itself shows us each line that it passes on. */
+  /** Whether the server itself, and no bouncer, echoes each of our lines that it delivers. */
   get hasEcho(): boolean {
     return this.hasCapability('echo-message') && !this.isBehindBouncer;
   }
@@ -123,7 +123,7 @@ export class Session extends EventEmitter<Events> {
     return this.client.network.options.CHANMODES?.[0] ?? 'b';
   }
 
-  /** A value from ISUPPORT. */
+  /** A value that the server announced in its 005 replies, such as TOPICLEN. */
   isupport(name: string): string | undefined {
     return this.client.network.options[name]?.toString();
   }
@@ -156,8 +156,9 @@ export class Session extends EventEmitter<Events> {
   }
 
   /**
-   * Sends lines, and gives all that the server said up to the answer; undefined if the connection ended first.
-   * The answer is a message that `ends` accepts, or else that to a sentinel behind the lines.
+   * Sends lines, and resolves to all that the server says until it has handled them; undefined if the
+   * connection ends first. That point is a message that `ends` accepts, or else the answer to a sentinel sent
+   * after the lines.
    */
   ask(lines: string[], ends?: (message: IrcMessage) => boolean): Promise<IrcMessage[] | undefined> {
     if (!this.isOpen) return Promise.resolve(undefined);
@@ -179,7 +180,7 @@ export class Session extends EventEmitter<Events> {
       const awaitAnswer = (round: number): void => {
         const heardBefore = heard.length;
         timer.set(ANSWER_TIME, () => {
-          // A server that is talking may be holding our lines back, to keep us to its flood limit.
+          // A server that still sends other lines is alive, and may only be delaying ours for its flood limit.
           const isTalking = heard.slice(heardBefore).some(({ nick }) => !this.me.is(nick));
           if (isTalking && round < MOST_ANSWER_ROUNDS) awaitAnswer(round + 1);
           else this.close(`${this.isBehindBouncer ? "the bouncer's server" : 'the server'} has gone silent`);
@@ -196,7 +197,10 @@ export class Session extends EventEmitter<Events> {
     });
   }
 
-  /** A bouncer shows by its capabilities, or by a PONG that overtakes the real server's answer or has another sender. */
+  /**
+   * Sets `isBehindBouncer`. A bouncer gives itself away by its capabilities, or by answering PING itself: its
+   * PONG then overtakes the real server's answer to NAMES, or has another sender.
+   */
   async lookForBouncer(): Promise<void> {
     if (this.isTwitch) return;
     const offered = [...this.client.network.cap.available.keys()];

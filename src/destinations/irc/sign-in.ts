@@ -14,7 +14,7 @@ export interface SignInEvents {
   note(text: string): void;
 }
 
-/** Logs a session in to its account, and keeps it so: by SASL, else by the lines of `login` or by NickServ. */
+/** Logs a session in to its account, and retries while that fails: by SASL, else by `login` lines or NickServ. */
 export class SignIn {
   private isInSasl = false;
   /** Why SASL did not log us in. */
@@ -33,7 +33,7 @@ export class SignIn {
     session.on('message', (message) => this.receive(message));
   }
 
-  /** Whether there is a way to log in, and it has not worked. */
+  /** Whether the config has credentials, and we are not logged in. */
   get needsLogin(): boolean {
     return this.credential !== undefined && this.session.me.account === undefined;
   }
@@ -42,7 +42,7 @@ export class SignIn {
     return this.login.lines.length === 0 && this.credential !== undefined;
   }
 
-  /** After registration. Resolves when we are logged in, or the first try has failed. */
+  /** Call after registration. Resolves when we are logged in, or the first try has failed. */
   async logIn(): Promise<void> {
     const { session, login, events } = this;
     if (!this.needsLogin && login.lines.length === 0) return;
@@ -70,18 +70,21 @@ export class SignIn {
   private requests(): string[][] {
     const { session } = this;
     const { lines, account, password } = this.login;
-    // Where there is no NickServ, anybody may hold that nick, and must not get the password.
+    // `login` replaces NickServ. On a network without one, anybody may take that nick and would get the password.
     if (lines.length > 0 || !password) return [lines];
     const identify = (words: string): string[] => [`PRIVMSG NickServ :IDENTIFY ${words}`];
     if (session.me.is(account)) return [identify(password)];
     const accountFirst = identify(`${account} ${password}`);
     const passwordFirst = identify(`${password} ${account}`);
     if (this.isOftc) return [passwordFirst];
-    // OFTC's services, which want the other order, have no SASL.
+    // OFTC's services want the password first, and have no SASL. So a server with SASL needs no second try.
     return session.offersCapability('sasl') ? [accountFirst] : [accountFirst, passwordFirst];
   }
 
-  /** Services may first ask us to identify, so only the server's word counts, and it gets a second chance. */
+  /**
+   * Waits for services to answer, then checks with the server whether we are logged in. It checks twice,
+   * because their first notice may only be a request to identify.
+   */
   private async isAccepted(): Promise<boolean> {
     const { session } = this;
     for (const wait of [SERVICES_TIME, SECOND]) {
@@ -106,11 +109,11 @@ export class SignIn {
   }
 
   private beginSasl(): void {
-    // Services that come back later offer SASL anew, but it is only spoken during registration.
+    // Services that come back later offer SASL again, but we use it only during registration.
     if (this.session.isRegistered) return;
     this.isInSasl = true;
     this.timer.set(SASL_TIME, () => {
-      // A 900 without its 903 is no login; WHOIS will tell.
+      // A 900 (logged in) without a 903 (SASL succeeded) does not count. WHOIS checks later.
       if (this.needsLogin) this.session.write('AUTHENTICATE *');
       this.session.me.account = undefined;
       this.session.write('CAP END');
@@ -125,7 +128,7 @@ export class SignIn {
         `the SASL login as ${login.account} failed (${params.at(-1)}). Check ${this.credential} and account`,
       );
     } else if (command === '906') {
-      // This undoes a 900 that came before it.
+      // An abort undoes a 900 (logged in) that came before it.
       session.me.account = undefined;
       this.endSasl('SASL was aborted');
     } else if (command === '903' || command === '907') {

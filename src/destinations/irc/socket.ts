@@ -59,7 +59,7 @@ function explainTls(error: unknown): string {
   return 'it does not answer in TLS on this port. Check ssl_port, or use port for plain text';
 }
 
-/** irc-framework's own transport ignores a private CA, and hangs when the proxy is down. */
+/** Opens the socket for irc-framework, whose own transport ignores a private CA and hangs when the proxy is down. */
 export async function openSocket(login: Login, server: Server, signal: AbortSignal): Promise<Socket> {
   const socket = login.proxy
     ? await openThrough(new URL(login.proxy), server, signal)

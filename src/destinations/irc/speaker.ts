@@ -8,7 +8,7 @@ import { ircText, roomFor, withoutCodes, withSection } from './line.js';
 import { isRateLimit, refusesByCode, refusesByNotice } from './refusals.js';
 import type { Session } from './session.js';
 
-/** For this long, a refusal settles the doubt about a ban. Then one line tests it again. */
+/** For this long after a refusal, a ban that matches us is taken to apply. Then one line is sent to test it. */
 const RETEST_AFTER = 10 * MINUTE;
 
 const retry = (why: Failure, reason: string): SendResult => ({ status: 'retry', why, reason });
@@ -22,7 +22,7 @@ interface OutgoingLine {
   text: string;
 }
 
-/** What the server said between a line and its confirmation. */
+/** What the server's replies say about a line that we sent. */
 interface Outcome {
   isEchoed: boolean;
   refusal?: IrcMessage;
@@ -84,7 +84,7 @@ export class Speaker {
       : retry('refused', `${said}. Give the bot ops, or unset +t`);
   }
 
-  /** Why no line should be sent now, if there is a reason. */
+  /** The result for a line that cannot be sent now, or undefined if it can. */
   private async resultIfBlocked(
     channel: Channel | undefined,
     isNotice: boolean,
@@ -107,7 +107,10 @@ export class Speaker {
     return SENT;
   }
 
-  /** Asks the server first if too little is known, or if what is known would keep the line back. */
+  /**
+   * What keeps a line from the channel. First refreshes the channel's state, if that is unknown or shows an
+   * obstacle.
+   */
   private async findObstacle(channel: Channel, isNotice: boolean): Promise<string | undefined> {
     const { state } = channel;
     if (!state.knowsModes) await this.channels.inspect(channel, false);
@@ -116,7 +119,10 @@ export class Speaker {
     return this.obstacleIn(channel, isNotice);
   }
 
-  /** Where the server would say no, a doubt is left to it. Where it would not, a doubt holds the line back. */
+  /**
+   * An uncertain obstacle, such as a ban, counts only if the server has just refused a line, or would drop
+   * one silently. Otherwise the line is sent, and the server decides.
+   */
   private obstacleIn({ state }: Channel, isNotice: boolean): string | undefined {
     const wasJustRefused = this.clock.steady() - state.refusedAt < RETEST_AFTER;
     return state.obstacle(isNotice, wasJustRefused || state.hidesRefusals(isNotice));
@@ -159,7 +165,11 @@ export class Speaker {
     return command === commandOf(isNotice) && !tags.batch && session.me.is(nick);
   }
 
-  /** A change that crossed our line may have come first. A repeat is the lesser fault. */
+  /**
+   * Why the channel may not have seen a line, judging by one reply. A mode change or kick that arrives while
+   * the line is in flight may have come first. The line is then sent again, since a repeat is better than a
+   * loss.
+   */
   private doubtAfter(
     { command, nick, params }: IrcMessage,
     { channel, isNotice }: OutgoingLine,
@@ -180,7 +190,10 @@ export class Speaker {
     return isEchoed || (!this.session.hasEcho && !refusal);
   }
 
-  /** Most refusals share one code, so the cause is read from the channel. */
+  /**
+   * The result for a line that failed. Most refusals share one code, so the cause is read from the channel's
+   * state.
+   */
   private async explain(
     { channel, isNotice, text }: OutgoingLine,
     { refusal, doubt }: Outcome,

@@ -7,7 +7,10 @@ import type { Session } from './session.js';
 import type { SignIn } from './sign-in.js';
 
 const WAIT = 10 * MINUTE;
-/** Where the server names a cause that only an operator can lift, a reconnect seldom helps, and all channels see it. */
+/**
+ * The wait before a reconnect when the server names a cause, such as a ban. It is longer, since only an
+ * operator can lift that cause, and every channel sees the bot leave.
+ */
 const WAIT_WITH_CAUSE = HOUR;
 /** Each reconnect that does not help makes the wait for the next this many times as long. */
 const BACK_OFF_FACTOR = 4;
@@ -21,6 +24,7 @@ export interface Connection {
   since: number;
 }
 
+/** How far the recovery of one channel has come. */
 interface Progress {
   next: 'ask' | 'rejoin' | 'reconnect';
   reconnects: number;
@@ -28,7 +32,10 @@ interface Progress {
   session: Session;
 }
 
-/** Treats a channel that takes nothing, one step at each review: it asks anew, then rejoins, and at last reconnects. */
+/**
+ * Tries to recover a channel that accepts no posts. Each review takes at most one step: first ask the server
+ * for the channel's state, then rejoin, and at last reconnect.
+ */
 export class StallRecovery {
   private progressByChannel = new Map<string, Progress>();
 
@@ -56,7 +63,7 @@ export class StallRecovery {
     const length = now - Math.max(stall.since, connection.since);
     const isDue = (wait: number): boolean =>
       length >= Math.min(wait * BACK_OFF_FACTOR ** progress.reconnects, LONGEST_WAIT);
-    // A login that failed may be the cause behind the cause, and a new connection tries it again.
+    // If the login has failed, that may be the real cause, and a new connection would try it again.
     const hasCause = (channel.isJoined ? stall.isClosed : channel.isJoinRefused) && !signIn.needsLogin;
     const say = (cure: string): void =>
       this.events.alert({
@@ -74,7 +81,7 @@ export class StallRecovery {
       void channels.inspect(channel, true).then(() => this.events.opened(channel.id));
     } else if (progress.next === 'rejoin') {
       progress.next = 'reconnect';
-      // Under a ban, the way back in would be shut.
+      // A ban would keep the bot from joining again.
       if (!hasCause) channels.rejoin(channel);
     } else if (progress.next === 'reconnect' && isDue(hasCause ? WAIT_WITH_CAUSE : WAIT)) {
       progress.reconnects++;

@@ -21,7 +21,7 @@ export function transportOver(socket: Socket, observer: LineObserver): new () =>
     }
 
     writeLine(line: string): void {
-      // The last guard: whatever built this line, it stays one line.
+      // A last defence against injection: a line break would start a second command.
       const single = line.replace(/[\0\r\n]/g, ' ');
       observer.line('>', single);
       if (socket.writable) socket.write(`${single}\r\n`);

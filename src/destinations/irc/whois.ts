@@ -7,7 +7,7 @@ export interface Whois {
   channels: string[];
 }
 
-/** What the server holds about a nick. */
+/** Asks the server for a nick's account, address and channels. */
 export async function whois(session: Session, nick: string): Promise<Whois> {
   const replies = (await session.ask([`WHOIS ${nick}`]))?.filter(
     ({ params }) => session.lowerCase(params[1]) === session.lowerCase(nick),
