@@ -8,7 +8,7 @@ import type { TlsFiles } from '../config.js';
 import type { Environment } from './environment.js';
 import type { Path, Report } from './problems.js';
 
-/** What each part of the config is built with. */
+/** What the builders of the config's parts share. */
 export interface LoadContext {
   folder: string;
   environment: Environment;
@@ -16,7 +16,7 @@ export interface LoadContext {
   report: Report;
 }
 
-/** The same context, for what stands below a key. */
+/** The same context, with problems reported at paths below `parent`. */
 export function below(context: LoadContext, parent: Path): LoadContext {
   return { ...context, report: (path, ...problem) => context.report([...parent, ...path], ...problem) };
 }

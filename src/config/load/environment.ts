@@ -7,7 +7,10 @@ export const SECRETS_FILE = 'secrets.env';
 
 export type Environment = Record<string, string | undefined>;
 
-/** The process's variables over those of secrets.env. The file's never enter the process, so no child gets them. */
+/**
+ * The variables of secrets.env, overridden by the process's own. The file's are never put into `process.env`,
+ * so no child process inherits them.
+ */
 export function readEnvironment(folder: string): Environment {
   return { ...readSecretsFile(folder), ...process.env };
 }
@@ -17,13 +20,13 @@ export function readSecretsFile(folder: string): Environment {
   try {
     return existsSync(path) ? parseEnvFile(decodeText(readFileSync(path))) : {};
   } catch (error) {
-    // Compose reads the file as root and passes it on, so a container's user need not be able to.
+    // Docker Compose reads the file as root and passes its variables in, so the container's user need not read it.
     if (process.env.FEEDCRIER_CONTAINER) return {};
     throw new UserError(`cannot read ${path} (${messageOf(error)}); let the bot's user read it`, 2);
   }
 }
 
-/** As Compose reads an `env_file`. Node.js's own reader would end the password `a#b` at the `#`. */
+/** Parses as Docker Compose does an `env_file`. Node.js's own parser would cut the password `a#b` at the `#`. */
 function parseEnvFile(text: string): Environment {
   const variables: Environment = {};
   for (const [, name = '', rest = ''] of text.matchAll(/^[ \t]*(?:export[ \t]+)?([\w.]+)[ \t]*=(.*)$/gm)) {

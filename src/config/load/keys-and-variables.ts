@@ -19,7 +19,7 @@ export function checkKeysAndFillVariables(root: Mapping, context: Omit<Walk, 'no
 
 function visit(value: Value, schema: SchemaNode, path: Path, context: Walk): Value {
   if (typeof value === 'string') {
-    // A list may be written as its one item, and a map as its first key.
+    // A string may be shorthand for a list with one item, or for a map with only its first key.
     const meant = schema.items ?? Object.values(schema.properties ?? {})[0] ?? schema;
     return meant.env ? fillIn(value, meant, path, context) : value;
   }
@@ -42,7 +42,10 @@ function visit(value: Value, schema: SchemaNode, path: Path, context: Walk): Val
   return visited;
 }
 
-/** `$NAME` is a variable in a shell. Here it is text, and so a secret that anybody can guess. */
+/**
+ * Whether a text has a `$NAME` meant as `${NAME}`. It would stay plain text, and be a secret that anybody can
+ * guess.
+ */
 function lacksBraces(text: string, environment: Environment): boolean {
   return Array.from(text.matchAll(/\$([A-Z][A-Z\d_]{2,})\b/g)).some(
     ([reference, name = '']) => reference === text || name in environment,

@@ -50,7 +50,8 @@ export async function parseConfig(
   const found = new Map<string, { line: number; severity: Problem['severity']; text: string }>();
   const add = (line: number, key: string, message: string, severity: Problem['severity']): void => {
     const label = severity === 'error' ? '' : `${severity}: `;
-    // An anchor brings one mistake to many feeds, and a missing ${NAME} makes its value invalid too.
+    // Reports each mistake once: an anchor repeats one in many feeds, and a missing ${NAME} also makes its
+    // value invalid.
     const identity = `${line} ${key.split('.').at(-1)} ${/\$\{\w+\}/.exec(message)?.[0] ?? message}`;
     if (!found.has(identity))
       found.set(identity, { line, severity, text: `${basename(path)}:${line}: ${label}${key}${message}` });
@@ -98,7 +99,7 @@ export async function parseConfig(
 }
 
 function freeze<T>(value: T): T {
-  // A RegExp keeps its place in a property of its own.
+  // A frozen RegExp could not update its `lastIndex`.
   if (typeof value !== 'object' || value === null || value instanceof RegExp || Object.isFrozen(value))
     return value;
   Object.freeze(value);

@@ -12,7 +12,7 @@ const FORMS: Record<string, [form: RegExp, description: string]> = {
   teams: [/^(?:[\w.+-]+@[\w.-]+|[\da-f-]{36})$/i, "a user's e-mail address or id"],
 };
 
-/** Those of `mention` that this kind of destination can call on. */
+/** The mentions that are valid for this kind of destination. Warns of the others. */
 export function usableMentions(mentions: string[], kind: string, report: Report): string[] {
   const [form, description] = FORMS[kind] ?? [];
   return mentions.filter((mention) => {

@@ -20,7 +20,10 @@ export function moduleFiles(folder: string): string[] {
   }
 }
 
-/** A folder's modules by name. An edit changes the revision of all, unless the edited one `standsAlone`. */
+/**
+ * A folder's modules by name. They may import each other, so an edit to one changes the revision of all. An
+ * edit to one that is named in `standsAlone` changes only its own.
+ */
 export function readModules(folder: string, standsAlone: string[] = []): Map<string, UserModule> {
   const files = moduleFiles(folder).map((path) => ({ path, source: readFileSync(path, 'utf8') }));
   return new Map(

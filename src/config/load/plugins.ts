@@ -17,7 +17,7 @@ const KINDS: Record<string, string> = {
   string: 'text in quotes',
 };
 
-/** By path. An edit of the config alone need not load each plugin again. */
+/** Cached by path, so that a reload of the config loads only the plugins that have changed. */
 const outlines = new Map<string, { revision: string; outline: PluginOutline }>();
 
 async function outlineFor(module: UserModule, timeLimit: number): Promise<PluginOutline> {
@@ -41,7 +41,7 @@ function checkSettings(
   }
 }
 
-/** `names` also has those that stand in the file with no value. */
+/** `names` are the keys under `plugins`, including those with no value, which the settings leave out. */
 export async function loadPlugins(names: string[], config: Config, context: LoadContext): Promise<Plugin[]> {
   const { secrets, report } = context;
   if (names.length === 0) return [];

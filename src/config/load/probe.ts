@@ -12,7 +12,7 @@ import type { Path, Report } from './problems.js';
 
 const pathOf = (feed: Feed, key: string): Path => ['feeds', feed.section, feed.name, key];
 
-/** Compiles what only another runtime can: pandas expressions in Python, and parser modules in a thread. */
+/** Checks what needs another runtime: pandas expressions in Python, and parser modules in a worker thread. */
 export async function probeConfig(config: Config, report: Report): Promise<void> {
   const expressions: { feed: Feed; expression: string }[] = [];
   const modules = new Map<UserModule, Feed>();
@@ -36,7 +36,10 @@ export async function probeConfig(config: Config, report: Report): Promise<void>
   }
 }
 
-/** Loads a module in a thread that is then thrown away, and gives what that found. Throws what is wrong with it. */
+/**
+ * Loads a module in a short-lived worker thread, and resolves to the worker's report. Throws if the module is
+ * faulty.
+ */
 export async function tryModule<Found>(trial: ModuleTrial, timeLimit: number): Promise<Found> {
   const { module } = trial;
   const worker = new Worker(join(PACKAGE_FOLDER, 'dist/config/load/probe-worker.js'), {

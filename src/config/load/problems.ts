@@ -8,7 +8,7 @@ export interface Problem {
   text: string;
 }
 
-/** Takes a problem at a place in the config. */
+/** Reports a problem with the key at `path`. */
 export type Report = (path: Path, message: string, severity?: Problem['severity']) => void;
 
 export class ConfigError extends UserError {

@@ -3,7 +3,10 @@ import { type Secrets, tokensIn } from '../../runtime/secrets.js';
 export const SECRET_NAME = /auth(?!or)|authorization|cookie|token|secret|pass|key/i;
 const LONG_CODE = /(?=[a-z]*\d)(?=\d*[a-z])[a-z\d]{12}|[\da-f]{8}-[\da-f-]{27}/i;
 
-/** A variable may also hold a host, a user's name or a word to search for, which posts cannot do without. */
+/**
+ * Not every variable is a secret: it may be a host, a user name or a search word, which posts must be able to
+ * show.
+ */
 function isSecret(name: string, value: string, before: string): boolean {
   if (value.includes('://')) return false;
   const parameter = /[?&]([\w-]+)=$/.exec(before)?.[1];
@@ -11,7 +14,7 @@ function isSecret(name: string, value: string, before: string): boolean {
   return parameter !== undefined && !/^(?:[\p{L} ]{0,11}|\d{0,7})$/u.test(value);
 }
 
-/** A password, and the values of parameters such as `token`. */
+/** The secrets in a URL: its password, and the values of parameters such as `token`. */
 export function secretsInUrl(url: string): string[] {
   const password = /^\w+:\/\/[^/:]*:([^/]+)@/.exec(url)?.[1];
   const values = Array.from(url.matchAll(/[?&]([\w-]+)=([^&#]{8,})/g), ([, name = '', value = '']) =>
@@ -20,7 +23,7 @@ export function secretsInUrl(url: string): string[] {
   return [password ?? '', ...values].filter(Boolean);
 }
 
-/** Notes the value of a `${NAME}` that stands behind the text `before`. */
+/** Registers the value of a `${NAME}` as secret or as private. `before` is the text in front of the reference. */
 export function noteVariable(secrets: Secrets, name: string, value: string, before: string): void {
   if (isSecret(name, value, before)) return secrets.add(value);
   secrets.addPrivate(value);

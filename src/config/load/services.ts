@@ -9,7 +9,10 @@ import { isMapping, type Mapping } from './yaml.js';
 
 const KINDS = [...(Object.keys(services) as (keyof typeof services)[]), 'exec' as const];
 
-/** Goes by the file, so that feeds can be checked although a destination has a mistake. */
+/**
+ * Reads the raw YAML, not the validated settings, so that feeds can be checked even if a destination has a
+ * mistake.
+ */
 export function serviceNamed(name: string, { destinations }: Mapping): FeedContext['service'] {
   const settings = isMapping(destinations) ? destinations[name] : undefined;
   if (!isMapping(settings)) return undefined;

@@ -19,7 +19,7 @@ const OTHER_NAMES: Record<string, string[]> = {
 
 const TLS = 'TLS is on unless you set "port", and "ssl_port" chooses its port';
 const FILTER = 'did you mean "whitelist" or "blacklist"?';
-/** For those that stand for no single key of ours. */
+/** Advice for unknown keys that match no single key of ours. */
 const CURES: Record<string, string> = {
   ssl: TLS,
   tls: TLS,
@@ -37,7 +37,10 @@ export function isFeedKey(key: string): boolean {
   return keysOf(configJsonSchema().properties?.defaults).includes(key);
 }
 
-/** `nodes` are the schema's maps from the top down to the one that has the key. */
+/**
+ * Says where a misplaced key belongs. `nodes` are the schema's maps from the top down to the one that has the
+ * key.
+ */
 function homeOf(key: string, nodes: SchemaNode[]): string | undefined {
   const here = nodes.at(-1);
   const isInFeed = nodes.some(isFeedNode);
@@ -66,7 +69,7 @@ function cureFor(key: string, nodes: SchemaNode[]): string | undefined {
   return itsHome ? `did you mean "${elsewhere}"? That ${itsHome}` : undefined;
 }
 
-/** What it costs that the key is not read, where that would come as a surprise. */
+/** The effect of ignoring the key, where that would surprise the user. */
 function consequenceOf(key: string, map: Mapping, path: Path, here: SchemaNode | undefined): string {
   if (key === 'shorten') return ', so it keeps no link from the shortener';
   if (path.length === 0 && !map.host && meantBy(key, keysOf(here)) === 'host')

@@ -1,6 +1,6 @@
 import type { YAMLError } from 'yaml';
 
-/** The library speaks of YAML's grammar. For the commonest slips, this says what to change. */
+/** Says what to change for the commonest syntax errors. The library's own messages only describe YAML's grammar. */
 export function explainSyntax({ code, message, pos: [offset] }: YAMLError, text: string): string {
   if (text.startsWith('${', offset - 1)) return "inside { } or [ ], a variable needs quotes, as '${NAME}'";
   if (code === 'BLOCK_AS_IMPLICIT_KEY') {

@@ -30,13 +30,13 @@ export class YamlFile {
   /** For each list and mapping, where each of its keys stands. Keys with a null value are here too. */
   private readonly offsets = new Map<object, Map<string | number, number>>();
 
-  /** Where a key or a list's item stands whose value is a number, true or false without quotes. */
+  /** The offsets of the keys and list items whose value is an unquoted number, true or false. */
   private readonly literals = new Set<number>();
 
   constructor(private readonly text: string) {
     const document = parseDocument(text, { ...YAML_OPTIONS, lineCounter: this.lines });
     this.findUnquotedChannels();
-    // Text that is copied from a web page brings these, and YAML takes them for part of the key.
+    // Text copied from a web page often has no-break spaces, which YAML takes for part of the key.
     for (const found of text.matchAll(/^ *(?:[\w-]+:)?\xa0/gm)) {
       this.fail(
         found.index,
@@ -45,7 +45,7 @@ export class YamlFile {
     }
     for (const found of text.matchAll(/^ *prefix:[ \t]+([!#])[ \t]*$/gm))
       this.fail(found.index, `YAML reads a bare ${found[1]} as nothing; put it in quotes: '${found[1]}'`);
-    // One slip makes the parser stumble over what follows, so the first error on a line is the one that counts.
+    // One mistake causes further parse errors, so only the first on a line is reported, and tabs hide all others.
     const tabs = document.errors.length > 0 ? Array.from(text.matchAll(/^ *\t[ \t]*[^\s#]/gm)) : [];
     for (const tab of tabs) this.fail(tab.index, 'this line is indented with a tab; YAML needs spaces');
     for (const error of tabs.length > 0 ? [] : document.errors)
@@ -73,7 +73,7 @@ export class YamlFile {
     return isMapping(value) ? Array.from(this.offsets.get(value)?.keys() ?? [], String) : [];
   }
 
-  /** A value as JSON, with numbers, booleans and nulls as they were typed. `fill` gives what a text stands for. */
+  /** A value as JSON, with numbers, booleans and nulls as they were typed. Each string is passed through `fill`. */
   toJson(value: Value | undefined, fill: (text: string) => string): string {
     if (value === undefined) return 'null';
     if (typeof value === 'string') return JSON.stringify(fill(value));
@@ -95,7 +95,7 @@ export class YamlFile {
     if (!this.mistakes.some((mistake) => mistake.line === line)) this.mistakes.push({ line, message });
   }
 
-  // The library's own conversion searches the whole document for each alias, and refuses to repeat one often.
+  // Not the library's conversion, which searches the whole document for each alias, and limits how often one is used.
   private convert(node: unknown): Value | undefined {
     if (isAlias(node)) {
       if (this.anchors.has(node.source)) return this.anchors.get(node.source);
@@ -168,7 +168,7 @@ export class YamlFile {
     }
   }
 
-  /** YAML drops such a channel without a word, and its feeds would land in the channel above. */
+  /** YAML takes an unquoted #channel for a comment, so its feeds would silently land in the channel above. */
   private findUnquotedChannels(): void {
     const report = (offset: number, name: string): undefined =>
       this.fail(offset, `an unquoted # starts a comment, so YAML skips ${name}; put it in quotes: "${name}"`);

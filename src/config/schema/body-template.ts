@@ -14,7 +14,7 @@ function compileString(literal: string): Template {
   return template;
 }
 
-/** The rest stays text, so that a long number keeps its digits. */
+/** Compiles only the string values. The rest stays JSON text, so that a long number keeps all its digits. */
 function compileBody(json: string): BodyTemplate {
   try {
     JSON.parse(json);

@@ -27,7 +27,7 @@ const HTML_TAGS = new Map([
   ['em', 'i'],
 ]);
 
-/** Says what is wrong, if a text has something that was meant as a tag and is none. Other words in `<>` are just text. */
+/** A warning for a mistyped tag, such as `<strong>` or `<gren>`. Other words in `<>` are just text. */
 export function strayTagIn(text: string): string | undefined {
   for (const [found, tag = ''] of text.matchAll(/<([a-z]+(?: on [a-z]+)?)>/gi)) {
     const words = tag.split(' on ').map((word) => HTML_TAGS.get(word) ?? nearestWord(word, TAGS));

@@ -7,7 +7,10 @@ import { readDuration } from '../../text/durations.js';
 import { COLOURS } from '../../text/message.js';
 import { alternatives, collapseSpaces, excerpt } from '../../text/wording.js';
 
-/** What the JSON Schema says of a value. `env` allows ${NAME} in it, and `secret` hides it even when typed out. With `json`, a map or a list arrives as `{ json: its text }`. */
+/**
+ * A value's JSON Schema, with three flags of ours. `env` allows ${NAME} in it. `secret` hides it, even if it
+ * comes from no variable. With `json`, a map or a list arrives as `{ json: its text }`.
+ */
 type Shape = z.core.JSONSchemaMeta & { env?: true; secret?: true; json?: true };
 export type Setting<T> = z.ZodType<T, unknown>;
 
@@ -41,7 +44,7 @@ export function scalar<T>(
     .meta({ type: 'string', ...shape });
 }
 
-/** A value in several words, such as `5 minutes`. Pasted text may part them with no-break spaces. */
+/** A value of several words, such as `5 minutes`. Spaces are normalised, since pasted text may have no-break ones. */
 export function phrase<T>(
   expected: string,
   convert: (text: string) => T | undefined,
@@ -150,7 +153,7 @@ export const headers = z.record(
   matching('one line of Latin text', /^[\t\x20-\x7e\xa0-\xff]*$/, { ...TEXT_OR_NUMBER, env: true }),
 );
 
-/** Anchors and defaults hand one pattern to thousands of feeds. */
+/** A cache for one load of the config, since anchors and defaults can give one pattern to thousands of feeds. */
 const compiledPatterns = new Map<string, Pattern>();
 
 export function forgetPatterns(): void {
@@ -182,7 +185,7 @@ export const patterns: Setting<Pattern[]> = z
   })
   .meta({ type: ['string', 'number', 'array', 'object'] });
 
-/** One word or phrase on each line. As one text, a long list crosses to a worker thread in no time. */
+/** Words and phrases, one on each line. A long list is much faster to send to a worker thread as a single string. */
 export interface WordList {
   lines: string;
   digest: string;
