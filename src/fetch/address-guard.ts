@@ -29,7 +29,10 @@ export class ForbiddenAddress extends Error {
   }
 }
 
-/** Checks the very addresses that the socket will use, so a name cannot change its answer in between. */
+/**
+ * A DNS lookup that refuses private addresses. The socket uses this very answer, so DNS rebinding cannot get
+ * past it.
+ */
 export const publicLookup: LookupFunction = (hostname, options, callback) => {
   lookup(hostname, { ...options, all: true }, (error, addresses) => {
     if (error) callback(error, []);

@@ -11,10 +11,10 @@ const compress = promisify(gzip);
 /** Below this size, handing the work to another thread costs more than doing it. */
 const SMALL = 128 * 1024;
 const OUR_FILE = /^[\da-f]{40}\.gz$/;
-/** A sweep leaves this share of the limit in use, so that the next one is some way off. */
+/** A sweep shrinks the cache to this share of its limit, so that the next write does not need another. */
 const SWEPT_SHARE = 0.9;
 
-/** The last body of each URL, compressed. Any file may vanish or rot: a read that does not match is a miss. */
+/** The last body of each URL, compressed. A file that is gone, or does not match its digest, is a cache miss. */
 export class DiskCache {
   private used: number | undefined;
   private sweeping: Promise<void> | undefined;

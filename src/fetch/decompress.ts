@@ -14,7 +14,7 @@ const fromZlib = promisify(inflate);
 const fromDeflate = promisify(inflateRaw);
 const fromBrotli = promisify(brotliDecompress);
 
-/** Below this size, handing the work to another thread costs more than doing it. It unpacks to 16 MB at most. */
+/** Below this size, another thread costs more than it saves. Such a body unpacks to 16 MB at most. */
 const SMALL = 16 * 1024;
 const ZSTD_MARK = '28b52ffd';
 const NO_ZSTD =
@@ -25,7 +25,7 @@ function looksLikeText(bytes: Buffer): boolean {
   return !/[\0-\x08\x0e-\x1f]/.test(bytes.toString('latin1', 0, 512));
 }
 
-/** Unpacks a body, and stops at `limit`. Labels are often wrong, so the first bytes count for more. */
+/** Unpacks a body of up to `limit` bytes. Content-Encoding is often wrong, so the first bytes count for more. */
 export async function decompress(bytes: Buffer, encoding: string, limit: number): Promise<Buffer> {
   if (bytes.length < 2) return bytes;
   // A cut-off stream still gives what came before the cut.

@@ -40,9 +40,12 @@ const POOLING = { keepAlive: true, timeout: 4 * SECOND, autoSelectFamilyAttemptT
 
 const keyOfTls = (tls: TlsFiles | undefined): string => (tls ? digestOf(JSON.stringify(tls)) : '');
 
-/** One HTTP exchange at a time, within limits. It follows no redirect. */
+/** Sends single HTTP requests, within limits of time and size. It follows no redirect. */
 export class HttpClient {
-  /** Apart by certificates and by trust, so that an untrusted request never rides on a connection that skipped the address check. */
+  /**
+   * One pool for each protocol, set of certificates and level of trust, so that an untrusted request never
+   * reuses a connection that skipped the address check.
+   */
   private readonly agents = new Map<string, http.Agent>();
   private readonly secureContexts = new Map<string, SecureContext>();
   private readonly running = new Set<http.ClientRequest>();
@@ -83,7 +86,7 @@ export class HttpClient {
     return agent;
   }
 
-  /** Left to itself, Node.js makes one for each connection. */
+  /** Cached, since Node.js would otherwise build a TLS context for each connection. */
   private secureContextOf(tls: TlsFiles | undefined): SecureContext {
     const key = keyOfTls(tls);
     const context =
@@ -129,7 +132,7 @@ export class HttpClient {
       );
       this.running.add(outgoing);
       outgoing.on('error', (error) => {
-        // After the head has come, a broken connection shows as a body that is not whole.
+        // Once the headers have come, a broken connection is reported as `isWhole: false` instead.
         if (answered || !this.running.has(outgoing)) return;
         const wasStale = outgoing.reusedSocket && codeOf(error) === 'ECONNRESET' && json === undefined;
         if (!wasStale) return fail(new Error(explainNetworkFault(error), { cause: error }));
@@ -163,7 +166,7 @@ export class HttpClient {
 
 async function proxyAgent(proxy: string, { url, trusted }: Request): Promise<http.Agent> {
   if (!trusted) {
-    // The proxy makes the connection, so this is the nearest that we can come. A name that only it knows passes.
+    // The proxy connects, so we can only check our own lookup of the name. A name that only the proxy knows passes.
     const refusal: unknown = await promisify(publicLookup)(url.hostname, { all: true }).catch(
       (error: unknown) => error,
     );

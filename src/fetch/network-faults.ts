@@ -1,6 +1,6 @@
 import { codeOf, messageOf } from '../runtime/errors.js';
 
-/** By the error's code, or by OpenSSL's words where the code is a general one. */
+/** Each pattern matches the error's code, or OpenSSL's message where the code is too general. */
 const FAULTS: [mark: RegExp, explanation: string][] = [
   [/^ENOTFOUND/, 'the host name is not known'],
   [/^EAI_AGAIN/, 'the host name could not be looked up'],

@@ -1,9 +1,9 @@
 import { readAttributes } from '../parse/markup.js';
 import type { Response } from './response.js';
 
-/** A page that only leads on is small. */
+/** A page that only redirects is small. */
 const LONGEST_PAGE = 64 * 1024;
-/** A page that waits longer is there to be read. */
+/** In seconds. A page with a longer delay is meant to be read, and is no redirect. */
 const LONGEST_DELAY = 10;
 const FEED_ROOT = /<(?:rss|feed|rdf:rdf)[\s>]/i;
 const UNSEEN = /<!--[^]*?(?:-->|$)|<(noscript|script)\b[^]*?(?:<\/\1|$)/gi;

@@ -1,7 +1,7 @@
 import { type IncomingHttpHeaders, STATUS_CODES } from 'node:http';
 import { DAY, SECOND } from '../text/units.js';
 
-/** An HTTP response, with its headers turned into questions. */
+/** An HTTP response, with helpers that interpret its status and headers. */
 export class Response {
   constructor(
     readonly status: number,
@@ -19,7 +19,7 @@ export class Response {
     return this.status === 301 || this.status === 308;
   }
 
-  /** "HTTP 404 Not Found", in our words and not the server's. */
+  /** Such as "HTTP 404 Not Found", with the standard phrase and not the one that the server sent. */
   get statusLine(): string {
     return `HTTP ${this.status} ${STATUS_CODES[this.status] ?? ''}`.trim();
   }
@@ -44,7 +44,10 @@ export class Response {
     return wait >= 0 ? Math.min(wait, DAY) : undefined;
   }
 
-  /** The time until a moment that the server names, by its own clock if it tells, since ours may be wrong. */
+  /**
+   * The time until a moment that the server names. It goes by the Date header if there is one, as our clock
+   * may be wrong.
+   */
   timeUntil(moment: number, now: number): number {
     return moment - (Date.parse(this.headers.date ?? '') || now);
   }

@@ -1,11 +1,11 @@
-/** One read in this many goes without validators, to see whether they tell the truth. */
+/** One request in this many is sent without validators, to test whether the server's 304s hide changes. */
 const TEST_INTERVAL = 10;
 
-/** What lets a server answer 304, and how far it can be believed. */
+/** A document's ETag and Last-Modified, which let the server answer 304, and how reliable they have been. */
 export interface Validators {
   etag?: string;
   modified?: string;
-  /** Reads that sent them since they were last tested. */
+  /** How many requests have sent them since the last test. */
   untested?: number;
   /** Values that stayed the same while the document changed. They are not sent back. */
   stuck?: { etag?: string; modified?: string };
@@ -15,7 +15,7 @@ export interface Validators {
 export interface FalseValidator {
   host: string;
   header: 'ETag' | 'Last-Modified';
-  /** A strong ETag promises the very bytes, so one lie discredits its whole host. */
+  /** A strong ETag promises identical bytes, so after one false one, no validator of that host is trusted. */
   isStrong: boolean;
 }
 
@@ -34,14 +34,20 @@ export function conditionalHeaders({
   return Object.keys(headers).length > 0 ? headers : undefined;
 }
 
-/** For a document that has changed: those of its validators that have not. */
+/**
+ * The validators that stayed the same although the document changed. If there are none, the earlier ones are
+ * kept.
+ */
 export function stuckValidators(before: Validators, after: Validators): Validators['stuck'] {
   const etag = after.etag === before.etag ? after.etag : undefined;
   const modified = after.modified === before.modified ? after.modified : undefined;
   return etag || modified ? { etag, modified } : before.stuck;
 }
 
-/** For a document that a test found changed: the validator that would have hidden that, unless it is old news. */
+/**
+ * The validator that would have hidden a change which a test found. A weak ETag or a Last-Modified is not
+ * reported if the document had a stuck validator before.
+ */
 export function falseValidator(
   host: string,
   before: Validators,
