@@ -12,7 +12,7 @@ export const parseCss: Parser<CssRules> = async (document, rules, limits) => {
   const page = readPage(document, limits);
   const parsed = readWithCss(page, rules);
   const unmatched = unmatchedRuleOf(parsed.records, rules);
-  // A page that only leads to others has no entries of its own.
+  // No hint for an index page, which only has links to follow and no entries of its own.
   if (!unmatched || parsed.follow?.length) return parsed;
   const [list] = (await import('./lists/index.js')).findLists(page);
   const cure = list
@@ -61,7 +61,10 @@ function linkOf(element: Cheerio<Element>): string {
 
 type Pseudo = (element: Element, formula?: string | null) => boolean;
 
-/** cheerio's own count the siblings anew for each element, which is quadratic in a long list. */
+/**
+ * Replaces `:nth-child` and its relatives. cheerio's count the siblings again for each element, which is
+ * quadratic.
+ */
 function positionPseudos(): Record<string, Pseudo> {
   const positions = new SiblingPositions();
   const checks = new Map<string, (index: number) => boolean>();
@@ -94,7 +97,10 @@ function pick(
     .filter(Boolean);
 }
 
-/** The links inside an element, without mere buttons, or else the one that it is or stands in. */
+/**
+ * The links inside an element, except `#` and `javascript:` ones. If it has none, the link that it is or is
+ * inside.
+ */
 function anchorsOf(element: Cheerio<Element>): Element[] {
   const inside = element
     .find('a[href]')

@@ -8,12 +8,12 @@ import type { Parser, RawRecord } from './types.js';
 export type CsvRules = Partial<Record<string, Template>>;
 
 const SEPARATORS = [',', ';', '\t', '|'];
-/** How far down the header may stand. */
+/** The header must be within this many lines, not counting empty ones. */
 const PREAMBLE_LINES = 100;
 
 const columnKey = (name: string): string => collapseSpaces(name).toLowerCase().normalize();
 
-/** `{row[Price: EUR]}` reaches a column whose name a format string would take apart. */
+/** Supports `{row[Price: EUR]}`, for a column whose name has characters that are special in a format string. */
 function columnByName(part: Template[number]): Template[number] {
   const isIndexed = typeof part !== 'string' && part.path[0] === 'row' && part.path.length > 1;
   return isIndexed ? { ...part, path: part.path.slice(1) } : part;
@@ -38,7 +38,7 @@ export const parseCsv: Parser<CsvRules> = (document, rules) => {
     );
     const fields: RawRecord = { link: row.get('url'), ...Object.fromEntries([...row].reverse()) };
     for (const { field, template } of templates) {
-      // A link with an empty cell in it would lead somewhere else.
+      // If all of its cells are empty, the link would be only the template's fixed text, and lead somewhere else.
       const isEmptyLink = field === 'link' && fieldNames(template).every((name) => !row.get(columnKey(name)));
       fields[field] = isEmptyLink ? '' : render(template, (name) => row.get(columnKey(name)));
     }

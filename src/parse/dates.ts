@@ -20,7 +20,7 @@ const ZONES: Record<string, string> = {
 };
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec';
 const USUAL = new RegExp(`^\\d\\d? (?:${MONTHS.replaceAll(' ', '|')}) |^\\d{4}-`);
-/** What nearly all feeds have, and what needs no second look. */
+/** The two formats that nearly all feeds use. `Date.parse` reads them as they are. */
 const PLAIN = new RegExp(
   `^(?:\\d{4}-\\d\\d-\\d\\dT[\\d:.]+Z|(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun), \\d\\d (?:${MONTHS.replaceAll(' ', '|')}) \\d{4} [\\d:]{8} (?:GMT|[-+]\\d{4}))$`,
 );
@@ -55,7 +55,7 @@ function monthNames(language: string): [name: string, english: string][] {
 const iso = (year: string, month: string, day: string): string =>
   `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
 
-/** Only a number above 12 can tell the day from the month. */
+/** For `a/b/year`. Only a number above 12 tells the day from the month, so an ambiguous date is left as it is. */
 function fromSlashes(date: string, first: string, second: string, year: string): string {
   if (Number(first) > 12) return iso(year, second, first);
   return Number(second) > 12 || first === second ? iso(year, first, second) : date;
@@ -68,10 +68,10 @@ function inEnglish(date: string, day: string, month: string): string {
 
 type Respelling = [found: RegExp, replacement: string | ((...groups: string[]) => string)];
 
-/** What programs print around a date, taken off or put as `Date.parse` wants it. */
+/** Removes or rewrites what `Date.parse` cannot read around a date, such as weekdays and zone names. */
 const TRIMMINGS: Respelling[] = [
   [/^\p{L}{2,9}\.?,\s*|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.? /iu, ''],
-  // JavaScript's zone name, Java's zone id, and Go's zone name and steady time.
+  // JavaScript's zone name, Java's zone id, and Go's zone name and monotonic clock reading.
   [/ ?(?:\([^()]*\)|\[[^[\]]*\]|m=[-+][\d.]+)$/, ''],
   [/(?<=[-+]\d{4}) (?:[A-Z]{1,5}|[-+]\d+)$/, ''],
   // ctime, date(1) and git put the year last.

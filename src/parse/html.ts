@@ -20,7 +20,7 @@ export function readPage(document: Document, limits: ParseLimits, withOffsets: b
   let declaredBase: string | undefined;
   const treeAdapter: typeof adapter = {
     ...adapter,
-    // Building a tree takes time in the square of its depth, so the limit applies as it grows.
+    // Building a tree is quadratic in its depth, so the limit is checked during the parse.
     onItemPush() {
       if (++depth > limits.depth) throw new TooDeep(limits);
     },

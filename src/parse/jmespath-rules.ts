@@ -3,7 +3,7 @@ import { messageOf } from '../runtime/errors.js';
 import { parseExactly } from './json.js';
 
 const QUOTED = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`((?:\\.|[^`\\])*)`/gs;
-/** One that is compared or passed to a function, and so is no index. */
+/** A number without backticks that is compared or passed to a function, and so is no index. */
 const BARE_NUMBER = /(?<=[<>=(,]\s*)-?\d+(?:\.\d+)?|(?<![\w.])-?\d+(?:\.\d+)?(?=\s*[<>=!])/;
 const FUNCTIONS = new Set(
   (
@@ -12,7 +12,7 @@ const FUNCTIONS = new Set(
   ).split(' '),
 );
 
-/** So that a search of the expression finds nothing inside quotes. */
+/** Blanks quoted text, so that a search of the expression finds nothing inside quotes. */
 function withoutQuotedText(expression: string): string {
   return expression.replace(QUOTED, '""');
 }
@@ -46,7 +46,7 @@ export function compileJmespath(source: string): string {
   return orderAsPython(expression);
 }
 
-/** A name in double quotes, where text is what one would compare with. */
+/** Finds a likely mistake such as `state == "open"`. In JMESPath, double quotes name a field and are no string. */
 export function fieldMeantAsText(source: string): string | undefined {
   return Array.from(source.matchAll(QUOTED)).find(
     ({ 0: quoted, index }) =>
@@ -63,7 +63,10 @@ const MARKS = new RegExp(`${QUOTED.source}|[<>!=]=|\\bsort\\s*\\(|[<>()[\\]{},]|
 /** The average of nothing is NaN, which is neither less nor more than anything. */
 const NULL_AS_NAN = '.not_null(@, avg(`[]`))';
 
-/** The library takes null for 0 in `<` and `>`, and sorts numbers as text. Python's does neither. */
+/**
+ * Rewrites an expression to compare and sort as Python's jmespath does. The JavaScript library takes null for
+ * 0 in `<` and `>`, and sorts numbers as text.
+ */
 function orderAsPython(expression: string): string {
   const outer: (typeof level)[] = [];
   let level = { isSort: false, isComparing: false };

@@ -5,7 +5,7 @@ import { readJson, readStrictJson } from './json.js';
 import { type Crawl, isRecord, listOf, type Parser, urlsIn } from './types.js';
 
 export const parseJmespath: Parser<Crawl<string>> = (document, rules, limits) => {
-  // The sender of a webhook is there to be told of its mistake.
+  // A webhook's JSON is not repaired, since its sender can be told of the mistake.
   const read = document.event === undefined ? readJson : readStrictJson;
   const data = read(decodeText(document.bytes, document), limits);
   const evaluate = (expression: string): unknown => {

@@ -5,7 +5,10 @@ import { type ParseLimits, TooDeep } from './types.js';
 const MAY_NEED_CARE = /[:,[]\s*-?(?:\d{16}|NaN|Infinity)|^\s*-?\d{16}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\[^][^"\\]*)*"?|-?\d[\d.e+-]*|(NaN|-?Infinity)/gi;
 
-/** A whole number that JavaScript would round, such as a long id, becomes text. Python's NaN becomes null. */
+/**
+ * `JSON.parse`, but an integer that it would round, such as a long id, becomes text, and Python's NaN becomes
+ * null.
+ */
 export function parseExactly(text: string): unknown {
   const keep = (token: string, notNumber?: string): string => {
     if (notNumber) return 'null';
@@ -19,7 +22,7 @@ export function readStrictJson(text: string, limits: ParseLimits): unknown {
   try {
     return parseExactly(text);
   } catch (error) {
-    // The engine's own quote may begin in the middle of a secret, which could then not be masked.
+    // V8's message quotes a piece of the text that may start inside a secret, which could then not be masked.
     const fault = messageOf(error).replace(
       /, (?:\.\.\.)?".*/s,
       () => `, in a text that starts with "${excerpt(text, 40)}"`,
@@ -53,7 +56,7 @@ function valuesIn(text: string): string[] {
     .map((line) => line.replace('\x1e', '').trim())
     .filter(Boolean);
   const areWhole = lines.filter((line) => /^\{.*\}$|^\[.*\]$/s.test(line)).length > lines.length / 2;
-  // The items of one list may stand on a line each too, but its first line is then no whole value.
+  // One array may also have an item on each line, but then its first line is no complete value.
   if (areWhole && lines.length > 1 && /[}\]]$/.test(lines[0] ?? '')) return lines;
   const values: string[] = [];
   let depth = 0;
@@ -65,7 +68,7 @@ function valuesIn(text: string): string[] {
   return values;
 }
 
-/** A value that is damaged or cut off costs no other. */
+/** Parses each value on its own, and skips those that are damaged or cut off. */
 function readSeries(values: string[], limits: ParseLimits): unknown[] {
   return values.flatMap((value) => {
     try {

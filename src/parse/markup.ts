@@ -59,8 +59,8 @@ export function markupToText(markup: string): string {
   return collapseRawSpaces(decodeEntities(text));
 }
 
-// A value whose closing quote is missing ends at the next attribute, or with the tag.
-// The looks behind keep a long word or a long gap from being searched again from each of its characters.
+// A value whose closing quote is missing ends at the next attribute, or with the tag. The look-behinds keep a
+// long word or gap from being searched again from each of its characters.
 const ATTRIBUTE =
   /(?<![^\s=/"'])([^\s=/"']+)\s*=\s*(?:"([^"]*?)(?:"|(?<!\s)\s*$|(?=\s[\w:-]{1,30}="[^\s"/]))|'([^']*)'|([^\s"']+))/g;
 

@@ -7,7 +7,7 @@ export interface Counting {
 
 /** Each element's position among its siblings, counted once for all of them. */
 export class SiblingPositions {
-  /** From the start, and from the end. */
+  /** Each array has two positions: counted from the start, and from the end. */
   private readonly positions = new Map<Element, { all: number[]; ofType: number[] }>();
 
   /** The first has position 1. */

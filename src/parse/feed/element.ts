@@ -1,7 +1,7 @@
 import { escapeMarkup } from '../markup.js';
 import { type ParseLimits, TooDeep } from '../types.js';
 
-/** Stands before a field's name; see reader.ts. */
+/** A prefix for field names, which keeps rss-parser from interpreting them. See `TagWatcher` in reader.ts. */
 export const FIELD_MARK = '.';
 
 /** An element as rss-parser hands it on: its attributes, its text, and its children by name. */
@@ -33,12 +33,12 @@ export class XmlElement {
     return this.children.length > 0;
   }
 
-  /** Whether tags stand among words, anywhere in it. Their places are lost then. */
+  /** Whether text and tags are mixed, here or in a descendant. rss-parser then loses their order. */
   get isMixed(): boolean {
     return this.hasTags && (this.ownText !== '' || this.children.some((child) => child.isMixed));
   }
 
-  /** With the tags in it. */
+  /** The content, with any child elements written as markup. */
   get text(): string {
     return this.hasTags ? this.children.map(written).join('\n') : this.ownText;
   }

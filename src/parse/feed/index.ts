@@ -26,7 +26,7 @@ export const parseFeed: Parser<undefined> = async (document, _rules, limits) => 
   throw new Error(whyNoFeed(text, feed !== undefined, url));
 };
 
-/** Undefined if the document needs repair. So it does if an entry stands where rss-parser does not look. */
+/** Undefined if the document needs repair, which includes an entry in a place where rss-parser does not look. */
 async function readIfIntact(text: string, limits: ParseLimits): Promise<XmlFeed | undefined> {
   const entries = countIntactEntries(text);
   if (entries === undefined) return undefined;

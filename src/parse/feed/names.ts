@@ -14,7 +14,10 @@ export const isEntryName = (name: string): boolean => name === 'item' || name ==
 export const isContainerName = (name: string): boolean =>
   ['rss', 'feed', 'rdf:rdf', 'channel'].includes(name);
 
-/** Gives each tag of one document its usual name: in lower case, with the usual prefix, and none for RSS and Atom's own. */
+/**
+ * Normalises the tag names of one document: lower case, with each namespace's usual prefix, such as `dc:`.
+ * The feed's own RSS or Atom tags get no prefix.
+ */
 export class TagNames {
   private isAtom = false;
   private readonly prefixes = new Map<string, string>();

@@ -17,18 +17,21 @@ type FieldRule = [from: string, to: string, options: { keepArray: boolean }];
 const HEAD_FIELDS = ['title', 'ttl', 'link'];
 const whole = (key: string): FieldRule => [key, key, { keepArray: true }];
 
-/** Watches the tags go by, through the hooks of rss-parser's XML stage. */
+/** Sees and renames each tag while rss-parser reads the XML, through the callbacks of xml2js. */
 class TagWatcher {
-  /** For rss-parser's second stage: each field that the entries turn out to have. */
+  /** rss-parser's `customFields` for entries. It grows while the XML is read, to cover each field that they have. */
   readonly entryFields = [whole('$')];
-  /** rss-parser hands on no attributes of the root, and only the first of the feed's links. */
+  /**
+   * The tags up to the first entry. rss-parser drops the root's attributes, and all but the first of the
+   * feed's links.
+   */
   readonly beforeEntries: { name: string; $: Record<string, string> }[] = [];
   private readonly names = new TagNames();
   private readonly marked = new Map<string, string>();
   private attributes: Record<string, string> = {};
   private isInHead = true;
 
-  /** Told of a tag's attributes before its name. */
+  /** Called for each attribute of a tag, before `tag` is called for its name. */
   attribute = (value: string, spelled: string): string => {
     const name = spelled.toLowerCase();
     this.names.declare(name, value);
@@ -37,8 +40,9 @@ class TagWatcher {
   };
 
   /**
-   * rss-parser finds the channel and the entries by their names. Fields get a mark, so that it passes them on whole:
-   * by itself it fails a feed for one bad date, and takes a link for the page's that is not.
+   * The channel and the entries keep their names, by which rss-parser finds them. Fields get `FIELD_MARK`, so
+   * that it passes them on untouched: it would fail a whole feed for one bad date, and can pick the wrong
+   * link.
    */
   tag = (spelled: string): string => {
     if (this.beforeEntries.length === 0) this.names.noteRoot(spelled);

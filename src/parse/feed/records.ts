@@ -49,7 +49,7 @@ function fieldsOf({ children }: XmlElement): XmlElement[] {
   return children.flatMap((field) => (field.name === 'media:group' ? field.children : field));
 }
 
-/** Whether a text that we use has tags among its words. rss-parser does not keep their places. */
+/** Whether a field that we use has unescaped tags in its text. rss-parser loses their positions. */
 export function hasInlineMarkup({ head, entries }: XmlFeed): boolean {
   const containsMarkup = ({ name, hasTags, children }: XmlElement): boolean =>
     hasTags &&
@@ -133,7 +133,7 @@ function toRecord(entry: XmlElement, base: string | undefined, isAtom: boolean):
     base,
   );
   const page = pageLink(fields);
-  // Links are escaped twice as often as titles are.
+  // Like titles, links are often escaped twice.
   const given = (page?.href ?? (isPermalink ? id : enclosure)).replace(/&(?:amp|#0?38);/g, '&');
   const link = resolveLink(given, page ? baseInside(base, page.element) : base);
   const content = markupOf(sources.body, isAtom);

@@ -33,7 +33,10 @@ class Matcher {
 
   constructor(private readonly inspector: Inspector) {}
 
-  /** Each match of a row at any depth below a node, a level before its descendants. */
+  /**
+   * Each match of a row (rules for consecutive siblings) at any depth below a node. A level comes before its
+   * descendants.
+   */
   anywhere(row: Rule[], node: AnyNode, matches: Captures[] = []): Captures[] {
     if (!hasChildren(node)) return matches;
     for (const match of this.among(row, node.children)) matches.push(match);
@@ -67,7 +70,8 @@ class Matcher {
     for (const [index, rule] of row.entries()) {
       if (!rule.optional && !take(rule)) return undefined;
       if (!rule.optional && !rule.greedy) continue;
-      // What may be skipped or repeated gives way to the next mandatory rule, or to the row's next match.
+      // An optional or greedy rule stops at a node that the next mandatory rule matches, or that starts the
+      // row again.
       const rival = row.slice(index + 1).find(isMandatory) ?? row.slice(0, index).find(isMandatory);
       while (take(rule, rival) && rule.greedy);
     }

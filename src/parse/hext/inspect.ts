@@ -7,7 +7,7 @@ import { escapeMarkup } from '../markup.js';
 import { SiblingPositions } from '../siblings.js';
 import type { Comparison, Pipe, Trait } from './rules.js';
 
-/** Enough for rules that look at each node many times, and far too little for rules that run away. */
+/** The work limit: enough for rules that look at each node many times, but it stops runaway matching. */
 const BASE_STEPS = 2_000_000;
 const STEPS_PER_CHARACTER = 4;
 const VOID_TAGS = new Set('area base br col embed hr img input link meta param source track wbr'.split(' '));
@@ -15,7 +15,7 @@ const VOID_TAGS = new Set('area base br col embed hr img input link meta param s
 /** Unlike elsewhere, a no-break space is no space in hext. */
 const collapse = (text: string): string => text.replace(/[ \t-\r]+/g, ' ').replace(/^ | $/g, '');
 
-/** Answers questions about the nodes of one page, and counts the work. */
+/** Reads values and traits from the nodes of one page, and enforces the work limit. */
 export class Inspector {
   private stepsLeft: number;
   private readonly positions = new SiblingPositions();

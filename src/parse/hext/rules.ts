@@ -187,7 +187,7 @@ function readString(text: Scanner, otherwise: string = 'expected a quoted string
   return (found[2] ?? '').replace(/\\(["'\\])/g, '$1');
 }
 
-/** hext's regexes are Perl's, which our Python reader takes after a few respellings. */
+/** hext uses Perl's regex syntax. A few constructs are rewritten, so that our Python regex parser can read it. */
 function readRegex(text: Scanner): Pattern {
   const start = text.offset;
   const found = text.match(/([/"'])((?:\\.|(?!\1)[^\\])*)\1([ic]*)/sy) ?? text.fail('expected a /regex/');

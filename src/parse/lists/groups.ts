@@ -1,10 +1,10 @@
 import type { Headline } from './headlines.js';
 import { ancestorsOf, type Box, type Layout } from './layout.js';
 
-/** Headlines that are built alike. */
+/** Headlines with the same tags and classes around them: a candidate for a list. */
 export interface Group {
   headlines: Headline[];
-  /** For each headline, the largest box that holds no other of the group. */
+  /** For each headline, its card: the largest box around it that contains no other headline of the group. */
   cards: Box[];
   /** How much its headlines look like the entries of a list, on average. An ordinary one has about 1. */
   quality: number;
@@ -94,7 +94,8 @@ export class Grouping {
     );
     const links = new Set(headlines.map(({ href }) => href)).size;
     const wordings = new Set(headlines.map(({ text }) => text.replace(/[\d,.]+/g, ''))).size;
-    // Versions differ only in their numbers, as prices and ratings do, but they stand as titles.
+    // Texts that differ only in numbers count as one, like prices and ratings. Marked titles do not: they may
+    // be versions.
     const texts = headlines.some(({ isMarked }) => isMarked)
       ? new Set(headlines.map(({ text }) => text)).size
       : wordings;

@@ -7,13 +7,13 @@ export interface Headline {
   href: string;
   title: Box;
   text: string;
-  /** For a title that is neither in its link nor around it, the box that has both. */
+  /** Set if the title is neither inside its link nor around it: the box that contains both. */
   card?: Box;
   /** For a heading whose link stands in a later sibling, the selector from one to the other. */
   selectorToLink?: string;
   /** Dates, labels and the like inside the title. */
   clutter: Box[];
-  /** The markup says that this is a title. */
+  /** Whether the markup calls it a title, by a heading tag or a class such as `headline`. */
   isMarked: boolean;
 }
 
@@ -35,7 +35,7 @@ function isMarkedAsTitle({ element, words }: Box): boolean {
   return isHeading(element) || (TITLE_WORDS.test(words) && !OTHER_WORDS.test(words));
 }
 
-/** Finds what each link of a page is called. */
+/** Finds the title that belongs to each link of a page. */
 export class HeadlineFinder {
   constructor(
     private readonly layout: Layout,
@@ -70,7 +70,7 @@ export class HeadlineFinder {
     return this.headline(link, inner, isMarked);
   }
 
-  /** A link may hold a whole card, with a date and a summary. */
+  /** The part of a link that is its title. A link may wrap a whole card, with a date and a summary. */
   private titleInside(link: Box): Box {
     const { layout } = this;
     const parts = descendantsOf(link).filter((box) => layout.textOf(box) && !isDateText(layout.textOf(box)));
@@ -99,7 +99,10 @@ export class HeadlineFinder {
     );
   }
 
-  /** The link of a card may be a picture, a button, or the term before a definition. */
+  /**
+   * For a title that is no link: finds the link in its card, which may be a picture, a button, or a `<dt>`
+   * before it.
+   */
   private ofCard(title: Box): Headline | undefined {
     const ancestors = ancestorsOf(title, 6);
     if (ancestors.some(({ href }) => href)) return undefined;

@@ -15,7 +15,7 @@ export function findLists(page: HtmlPage, like?: string): FoundList[] {
   const wanted = like && collapseSpaces(like).toLowerCase();
   const hasWanted = ({ headlines }: Group): boolean =>
     headlines.some(({ text }) => wanted && text.toLowerCase().includes(wanted));
-  // Whoever names a headline may want a sidebar.
+  // The headline that the user named may be in a sidebar.
   const groupsWithBoilerplate = (): Group[] =>
     new Grouping(layout, new HeadlineFinder(layout, true).find()).groups;
   let { groups } = new Grouping(layout, new HeadlineFinder(layout, false).find());
@@ -52,7 +52,7 @@ export function findLists(page: HtmlPage, like?: string): FoundList[] {
   return lists.slice(0, MOST_LISTS);
 }
 
-/** Gives no records, but the rules that would. */
+/** Gives no records, but the page's lists, each with the `css` rules that would read it. */
 export const parseForLists: Parser<{ like?: string }> = (document, { like }, limits) => {
   const page = readPage(document, limits);
   return { records: [], title: titleOf(page), lists: findLists(page, like) };

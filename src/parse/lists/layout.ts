@@ -13,26 +13,26 @@ const BOILERPLATE_WORDS =
 const FILTER_WORDS = / (?:filters?|facets?) /;
 const BOILERPLATE_HEADING =
   /^(?:related|similar|popular|most (?:read|popular|viewed|watched|shared)|trending|recommended|you (?:may|might|could)|see also|read (?:next|more|also)|further reading|keep reading|(?:explore )?more (?:from|like)|also (?:read|like)|customers (?:also|who)|recently viewed|references|archives?$|categories$|tags$)/i;
-/** A box that holds more than this share of the page's text is no frame, whatever its classes say. */
+/** A box with more than this share of the page's text is no boilerplate by its classes or heading alone. */
 const MOST_BOILERPLATE = 0.5;
 const LONGEST_TITLE = 300;
 
 export const isHeading = ({ name }: Element): boolean => /^h[1-6]$/.test(name);
 
-/** What is known of one element. */
+/** An element, with the measurements that the search for lists needs. */
 export interface Box {
   element: Element;
   parent?: Box;
   previous?: Box;
   next?: Box;
   children: Box[];
-  /** Of all text in it, and of the part that is in links. */
+  /** The length of all its text. `linkLength` is that of the part inside links. */
   length: number;
   linkLength: number;
   linkCount: number;
   hasImage: boolean;
   hasMain: boolean;
-  /** Part of what stands around the content: a menu, a footer, a sidebar or a box of related things. */
+  /** Whether it is part of a menu, a footer, a sidebar or a box of related links, and not of the content. */
   isBoilerplate: boolean;
   /** For a link to another page, its address. */
   href?: string;
@@ -122,7 +122,7 @@ export class Layout {
     );
   }
 
-  /** What follows a heading such as "Related posts", within the nearest box that has links. */
+  /** Marks as boilerplate what follows a heading such as "Related posts", within the nearest box that has links. */
   private markBoxUnder(heading: Box, total: number): void {
     if (heading.length > 40 || !BOILERPLATE_HEADING.test(this.textOf(heading))) return;
     let top = heading;
@@ -135,13 +135,16 @@ export class Layout {
   }
 }
 
-/** Of the text outside the elements that call themselves a menu or a footer. */
+/** The length of a box's text outside `<nav>`, `<header>` and `<footer>`. */
 function contentLength(box: Box): number {
   if (!box.hasMain && /^(?:nav|footer|header)$/.test(box.element.name)) return 0;
   return box.children.reduce((length, child) => length - child.length + contentLength(child), box.length);
 }
 
-/** `has-sidebar` makes no sidebar, and `tag-social` no share buttons. */
+/**
+ * Drops classes that do not say what an element is: `has-sidebar` is no sidebar, and `tag-social` no share
+ * button.
+ */
 function withoutStates(classes: string = ''): string {
   return classes.replace(
     /\S*\b(?:has|with|no|is|tag|category|product_cat|product_tag)[-_]\S*|\S*[:[]\S*/g,
@@ -155,7 +158,7 @@ export function ancestorsOf(box: Box, most: number = Infinity): Box[] {
   return ancestors;
 }
 
-/** In the order of the page, and no more than a card can have. */
+/** In the order of the page, and at most 300, which is enough for a card. */
 export function descendantsOf(box: Box, found: Box[] = []): Box[] {
   for (const child of box.children) {
     if (found.length >= 300) break;

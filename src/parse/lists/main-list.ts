@@ -11,7 +11,7 @@ function addressShape(href: string): string {
   return `${host} ${path.length} ${/\d{4}|-.*-/.test(path.at(-1) ?? '')}`;
 }
 
-/** The groups that show the same kind of thing as the first, in another layout: a lead story, or a second section. */
+/** `first`, and the groups that show the same kind of entry in another layout: a lead story, or a second section. */
 export function withSimilarGroups(first: Group, groups: Group[]): Group[] {
   const shapes = new Set(first.headlines.map(({ href }) => addressShape(href)));
   const known = new Set(first.headlines.map(({ href }) => href));
@@ -35,7 +35,10 @@ export function withSimilarGroups(first: Group, groups: Group[]): Group[] {
   return list;
 }
 
-/** Where one layout serves news, then events, then jobs, the folder of their links tells them apart. */
+/**
+ * Splits a group by the first folder of its links, where one layout serves news, then events, then jobs.
+ * Empty if the group has no such sections.
+ */
 export function sectionsOf(group: Group): Group[] {
   const folderOf = ({ href }: Headline): string => href.split('/', 4).join('/');
   const sections: Group[] = [];
@@ -65,7 +68,7 @@ function isAboutOneProduct({ boxes }: Layout): boolean {
   return carts.length === 1 || carts.length === 2;
 }
 
-/** Whether a list is what the page is for. Beside an article or a product, it is not. */
+/** Whether a list is the page's main content, and not an extra beside an article or a product. */
 export function isMainList(list: Group[], groups: Group[], layout: Layout): boolean {
   const otherLists = groups.filter(
     (group) => isList(group) && group.quality >= (list[0]?.quality ?? 0) * 0.8,

@@ -10,10 +10,10 @@ const STYLE_CLASS = new RegExp(
     'left|right|center|full|new|read|unread|visited|featured|loaded)$',
 );
 const NAMING_ATTRIBUTES = ['itemprop', 'data-testid', 'data-test', 'data-test-id', 'data-component', 'role'];
-/** As `Card_title__x3Fq1`, of which only the end is made up. */
+/** A CSS Modules class, such as `Card_title__x3Fq1`. Only its end is generated, so its start is stable. */
 const MODULE_CLASS = /^([a-z][a-z-]+_+[a-z][a-z-]+)_+(?=.*[A-Z\d])[\w-]{5,8}$/i;
 
-/** Whether a person made a name up, and not a build tool or a database. */
+/** Whether a name reads like words that a person chose, and not like an id from a build tool or a database. */
 function isHumanName(name: string): boolean {
   if (!/^[a-z][a-z_-]{2,50}$/i.test(name)) return false;
   const words = name.split(/[-_]+|(?<=[a-z])(?=[A-Z])/).filter(Boolean);
@@ -30,7 +30,10 @@ function classesOf({ attribs }: Element): string[] {
   return attribs.class?.split(/\s+/).filter(Boolean).slice(0, 30) ?? [];
 }
 
-/** The parts of a selector that match an element, and are likely to do so next month too. The tag is not among them. */
+/**
+ * An element's qualifiers: the `.class`, `[attribute]` and `#id` parts that can follow its tag in a selector.
+ * Only those that are likely to outlast a change to the site are given.
+ */
 export function qualifiersOf(element: Element): string[] {
   const { attribs } = element;
   const names = classesOf(element);

@@ -34,7 +34,10 @@ function linkPick(headlines: Headline[]): string | undefined {
   return `${astray[0]?.card ? pick : 'a ~ a'}@href`;
 }
 
-/** Rules for a list. All of its groups must have their titles at their links, or all apart from them. */
+/**
+ * The `css` rules for a list. One set of rules cannot read both titles at their links and titles apart from
+ * them, so groups that differ from the first in this are left out.
+ */
 export function rulesFor(list: Group[], layout: Layout): WrittenRules {
   const inCards = list[0]?.headlines[0]?.card !== undefined;
   const groups = list.filter(({ headlines }) => (headlines[0]?.card !== undefined) === inCards);

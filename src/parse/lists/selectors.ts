@@ -10,7 +10,10 @@ function namesOf({ element, qualifiers }: Box): string[] {
   return [...qualifiers, ...(MEANINGFUL_TAGS.test(element.name) || isCustom ? [element.name] : [])];
 }
 
-/** A part of the path that a link shares with its kind, such as `/news/`. A year would not last. */
+/**
+ * Qualifiers for the folders in a link's path, such as `/news/`. Folders with digits are left out, since a
+ * year changes.
+ */
 function pathQualifiers({ element, href }: Box): string[] {
   const folders = href
     ? (element.attribs.href ?? '')
@@ -23,7 +26,7 @@ function pathQualifiers({ element, href }: Box): string[] {
     .map((folder) => `[href*="/${folder}/"]`);
 }
 
-/** What a box holds, which tells a card from its wrapper, and a link with words from one with a picture. */
+/** Qualifiers for a box's content. They tell a card from its wrapper, and a text link from a picture link. */
 function innerQualifiers({ children, linkCount, href, hasImage }: Box): string[] {
   const meaningful = children.filter(
     ({ element, length }) => isHeading(element) || (href && length > 0 && /^[a-z]+$/.test(element.name)),
@@ -49,7 +52,7 @@ export class SelectorWriter {
 
   constructor(private readonly layout: Layout) {}
 
-  /** A selector for some boxes that matches as few as it can of those that `isStray`. Also gives all that it matches. */
+  /** A selector that matches all of `boxes`, and as few `isStray` boxes as it can. Also gives all that it matches. */
   write(boxes: Box[], isStray: (box: Box) => boolean): { selector: string; matches: Box[] } {
     const tag = boxes[0]?.element.name ?? '';
     const own = (box: Box): string[] => [
@@ -120,7 +123,7 @@ export class SelectorWriter {
   }
 }
 
-/** For a pick inside a card: the tag, with a name if all of the boxes share one. */
+/** A selector for a field inside a card: the tag, with a qualifier if all of the boxes share one. */
 export function pickFor(boxes: Box[]): string {
   const [qualifier = ''] = common(boxes.map(({ qualifiers }) => qualifiers)).sort(
     (a, b) => costOf(a) - costOf(b),

@@ -2,7 +2,7 @@ import { diffWords } from 'diff';
 
 /** Up to this length, a post can show both the old text and the new. */
 const SHORT = 100;
-/** Of changed lines that are longer together, only the changed words are shown. */
+/** If the added lines together are longer than this, only the changed words are shown. */
 const LONG_LINES = 250;
 const DIFF_LIMITS = { maxEditLength: 500, timeout: 1000 };
 const NUMBER = /-?\d(?:[\d.,'’]|\s(?=\d{3}\b))*/g;
@@ -43,7 +43,7 @@ export function describeChange(old: string, now: string): string {
     : `Removed: ${inOneLine(removed.join('\n'))}`;
 }
 
-/** The one number in a text, as `$1,299.00` or `1.299,00 €` have it. */
+/** The number in a text such as `$1,299.00` or `1.299,00 €`. Null unless there is exactly one. */
 export function numberIn(text: string): number | null {
   const [found, another] = text.match(NUMBER) ?? [];
   if (!found || another) return null;

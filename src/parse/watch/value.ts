@@ -17,13 +17,13 @@ export interface WatchRules {
 }
 
 const LINE_END = '\u2029';
-/** What is struck out, such as the price before a sale, no longer holds. */
+/** Elements whose text is left out. Struck-out text, such as the price before a sale, is out of date. */
 const UNSEEN = new Set(['script', 'style', 'template', 'noscript', 'svg', 'del', 's', 'strike']);
 const AROUND_CONTENT =
   'nav, aside, body > header, body > footer, footer:not(article *, main *), [role=navigation], [role=banner], [role=contentinfo]';
 const ERROR_TITLE =
   /^(?:error\b|oops\b|(?:http )?[45]\d\d\b|just a moment|attention required|access denied|are you a (?:robot|human)|robot check)|\b(?:not found|forbidden|bad gateway|gateway time-?out|service (?:temporarily )?unavailable|internal server error|too many requests|captcha|something went wrong|temporarily unavailable|(?:down for|under) maintenance)\b/i;
-/** A page with more text is about something, whatever its title. */
+/** A page with more text than this is no error page, whatever its title says. */
 const LONGEST_ERROR_PAGE = 2000;
 
 function textOf(node: AnyNode): string {

@@ -11,8 +11,8 @@ export interface Repaired {
 }
 
 /**
- * The repair step: makes a well-formed feed of XML of any quality, or gives undefined if it holds no feed.
- * It knows that a feed is entries made of fields, where a general parser would give up or move text around.
+ * Turns damaged XML into a well-formed feed, or gives undefined if it has no feed. It relies on a feed being
+ * entries made of fields, where a general parser would give up or move text around.
  */
 export function repairXml(source: string, limits: ParseLimits): Repaired | undefined {
   const text = expandOwnEntities(source.replace(FORBIDDEN, ''), limits);
@@ -39,7 +39,10 @@ function assertDepth(tags: Tag[], limits: ParseLimits): void {
   }
 }
 
-/** Entities that the document defines as plain text. None may name another or a file, so none can explode. */
+/**
+ * Expands the entities that the document defines as plain text. Those that name another entity or a file are
+ * left alone, which rules out entity bombs.
+ */
 function expandOwnEntities(text: string, limits: ParseLimits): string {
   const definitions = text.slice(0, 8192).matchAll(/<!ENTITY\s+(\w+)\s+"((?:[^"&<%]|&#\w+;){0,200})"\s*>/g);
   const values = new Map(Array.from(definitions, (found) => [found[1], found[2] ?? '']));

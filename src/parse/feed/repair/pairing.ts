@@ -68,7 +68,7 @@ export class Pairing {
     return first > 0 && first < index ? { tag, first } : undefined;
   }
 
-  /** As the second tag of `<title>The <title> tag</title>`. */
+  /** Whether a start tag is only text that names its own field, as the second in `<title>The <title> tag</title>`. */
   private namesItsField(index: number): boolean {
     const { tags } = this;
     const is = (offset: number, kind: Tag['kind']): boolean =>

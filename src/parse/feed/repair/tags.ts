@@ -20,7 +20,7 @@ function kindOf(slash: string | undefined, rest: string): Tag['kind'] {
   return rest.endsWith('/') ? 'empty' : 'open';
 }
 
-/** Where to go on behind the start of a comment or a CDATA section. One that was never closed hides nothing. */
+/** The offset at which to scan on after the start of a comment or CDATA section. An unclosed one is not skipped. */
 function skipSection(text: string, opener: string, start: number, missingEnds: Set<string>): number {
   const closer = opener === '<!--' ? '-->' : ']]>';
   const end = missingEnds.has(closer) ? -1 : text.indexOf(closer, start);

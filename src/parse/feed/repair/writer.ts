@@ -14,7 +14,7 @@ function escape(text: string): string {
 }
 
 function element(name: string, attributes: Record<string, string>, content: string): string {
-  // The names have their usual prefixes by now, which a declaration could give another meaning.
+  // Drops `xmlns` declarations: the prefixes are normalised by now, and a declaration could change their meaning.
   const written = Object.entries(attributes)
     .filter(([key]) => XML_NAME.test(key) && !key.startsWith('xmlns'))
     .map(([key, value]) => ` ${key}="${escape(value).replaceAll('"', '&quot;')}"`);
@@ -74,7 +74,7 @@ export class FeedWriter {
     return element(field.tag.name, attributesOf(field), parts.map((part) => this.field(part)).join(''));
   }
 
-  /** Tags in a field may pair in any way, so they are written as escaped HTML. */
+  /** Tags inside a field may be unbalanced, so they are written as escaped HTML. */
   private field(field: ElementRange): string {
     const { tag, first, last } = field;
     const attributes = attributesOf(field);
