@@ -43,7 +43,7 @@ function literal(code: number): string {
   return /[a-z ]/i.test(character) ? character : `\\u{${code.toString(16)}}`;
 }
 
-/** One character of a set, as JavaScript. Node.js 20 has no `(?i:…)`, so the other cases are spelled out. */
+/** The JavaScript pattern for one character of a set. Node.js 20 has no `(?i:…)`, so the other cases are listed. */
 export function setSource(set: RegexNode & { kind: 'set' }): string {
   const ranges =
     set.ignoreCase === 'none' ? set.ranges : [...set.ranges, ...otherCases(set.ranges, set.ignoreCase)];

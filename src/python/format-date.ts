@@ -4,7 +4,7 @@ const ISO_DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?|$)/;
 const ATTRIBUTES = ['year', 'month', 'day', 'hour', 'minute', 'second'];
 const CODE = /%(-?)(.?)/gs;
 
-/** The date's own clock time, held as if it were UTC. */
+/** The date and time as they were written, stored as if they were UTC, so that no time zone shifts them. */
 type WallTime = Date;
 
 const named = (options: Intl.DateTimeFormatOptions) => (time: WallTime) =>

@@ -95,7 +95,7 @@ class RegexParser {
       body,
     } as const;
     if (repeat.lazy || !this.text.skip('+')) return repeat;
-    // Python never goes back into a finished round of a possessive loop.
+    // Python never backtracks into a finished iteration of a possessive loop.
     return {
       kind: 'atomic',
       body: { ...repeat, body: body.kind === 'set' ? body : { kind: 'atomic', body } },

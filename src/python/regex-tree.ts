@@ -63,7 +63,7 @@ export function canBeEmpty(node: RegexNode): boolean {
   return widthOf(node)[0] === 0;
 }
 
-/** Whether a node may try an empty match before a longer one. The two languages part ways there. */
+/** Whether a node may try an empty match before a longer one. Python and JavaScript then give different results. */
 export function triesEmptyFirst(node: RegexNode): boolean {
   if (!canBeEmpty(node) || widthOf(node)[1] === 0) return false;
   if (node.kind === 'repeat' && node.lazy) return true;
@@ -81,7 +81,7 @@ export function certainGroups(node: RegexNode): number[] {
   return [...(node.kind === 'group' ? [node.number] : []), ...childrenOf(node).flatMap(certainGroups)];
 }
 
-/** Groups that a round of a loop can skip: Python keeps the value from an earlier round, JavaScript clears it. */
+/** Groups that an iteration of a loop can skip. Python keeps the earlier iteration's value, JavaScript clears it. */
 export function unsteadyGroups(tree: RegexNode): number[] {
   return descendants(tree).flatMap((loop) => {
     if (loop.kind !== 'repeat' || loop.max < 2) return [];

@@ -56,7 +56,10 @@ export function assertReadable(pattern: Pattern, group: number): void {
   );
 }
 
-/** A back-reference cannot be spelled out in both cases, so it needs JavaScript's flag for the whole pattern. */
+/**
+ * A back-reference cannot list both letter cases as a set can, so it needs JavaScript's `i` flag on the whole
+ * pattern.
+ */
 function needsCaseFlag(tree: RegexNode): boolean {
   const nodes = descendants(tree);
   if (!nodes.some((node) => node.kind === 'reference' && node.ignoreCase !== 'none')) return false;
@@ -90,7 +93,7 @@ class RegexWriter {
         this.slots[node.number] = ++this.slotCount;
         return `(${this.write(node.body, filled, behind)})`;
       case 'atomic': {
-        // All ways through a look-behind have one length, so there is nothing to cut off.
+        // A look-behind has a fixed length, so backtracking changes nothing and the group need not be atomic.
         if (behind) return this.write(node.body, filled, behind);
         const slot = ++this.slotCount;
         return `(?=(${this.write(node.body, filled, behind)}))(?:\\${slot})`;
@@ -124,14 +127,14 @@ class RegexWriter {
   private boundary(node: RegexNode & { kind: 'boundary' }, previous?: RegexNode, next?: RegexNode): string {
     const word = `[${classMembers({ letter: 'w', ascii: node.ascii })}]`;
     if (node.negated) return `(?!^$)(?:(?<=${word})(?=${word})|(?<!${word})(?!${word}))`;
-    // Unicode classes are slow to compile, and next to a letter one of the four is enough.
+    // Unicode classes are slow to compile, and next to a letter one of the four look-arounds is enough.
     if (isWordLetter(next)) return `(?<!${word})`;
     if (isWordLetter(previous)) return `(?!${word})`;
     return `(?:(?<=${word})(?!${word})|(?<!${word})(?=${word}))`;
   }
 
   private repeat({ min, max, lazy, body }: RegexNode & { kind: 'repeat' }, source: string): string {
-    // JavaScript rejects an optional round that matches nothing, where Python accepts it.
+    // JavaScript rejects an optional iteration that matches nothing, where Python accepts it.
     if (min === 0 && max === 1 && canBeEmpty(body)) return lazy ? `(?:|${source})` : `(?:${source}|)`;
     if (max > min && triesEmptyFirst(body)) {
       throw new Error('a loop around something that first tries to match nothing is not supported');
