@@ -16,7 +16,7 @@ import { knownFeedOf } from './known-sites.js';
 const USUAL_PATHS = ['/feed', '/feed.xml', '/rss.xml', '/atom.xml', '/index.xml'];
 const HEAD_BYTES = 2 ** 20;
 
-/** How somebody wants a URL to be followed. Unset: in the first way that works. */
+/** The user's choice of how to follow a URL. With none, the first way that works is used. */
 export interface Wishes {
   as?: 'feed' | 'list' | 'page';
   /** A headline of the list that is wanted. */
@@ -27,7 +27,7 @@ export interface Wishes {
 export interface Discovery {
   url: string;
   trusted: boolean;
-  /** What the feed needs beside its URL. */
+  /** The settings that the feed needs besides its URL. */
   settings: Mapping;
   title: string;
   entries: Entry[];

@@ -11,7 +11,7 @@ import { addToYaml, removeFromMap } from './yaml-edit.js';
 export interface NewFeed {
   channel: string;
   name: string;
-  /** As it is to be written. */
+  /** As it will be written to the config, so a `${NAME}` in it is a variable. */
   url: string;
   trusted: boolean;
   settings?: Mapping;
@@ -21,7 +21,7 @@ function feedsIn(config: Config, channel: string): Feed[] {
   return [...config.feeds.values()].filter(({ place }) => lowerAscii(place.label) === lowerAscii(channel));
 }
 
-/** A URL from outside as the config holds it: unable to name one of our secrets. */
+/** Escapes `${` in a URL from outside, so that it cannot refer to one of our secrets once it is in the config. */
 export function asWritten(url: string): string {
   return url.replaceAll('${', '$%7B');
 }
@@ -66,7 +66,10 @@ export class FeedNames {
   }
 }
 
-/** Samples that are left out still have their names in the file. */
+/**
+ * The feed names in use in a channel. Sample feeds that are not posted count too, since they are still in the
+ * file.
+ */
 export function namesIn(config: Config, channel: string): string[] {
   const samples = config.samples.filter(({ section }) => lowerAscii(section) === lowerAscii(channel));
   return [...feedsIn(config, channel), ...samples].map(({ name }) => name);
@@ -131,7 +134,10 @@ export function channelNamed(name: string, { services }: Config): string {
   return isComplete ? name : `#${name}`;
 }
 
-/** Where a new feed goes if nobody says: the one channel that has feeds, or else the one that awaits some. */
+/**
+ * The default channel for a new feed: the only one that has feeds. With no feeds yet, the only one that is
+ * neither the alerts channel nor the mirror.
+ */
 export function onlyChannel({ feeds, places, alerts, mirror }: Config): string | undefined {
   const others = [...places.values()].filter(
     ({ label }) => label !== alerts.label && label !== mirror?.label,

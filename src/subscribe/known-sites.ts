@@ -1,4 +1,4 @@
-/** The address that people copy, without its scheme, `www.` and final slash, and the feed for it. The first match counts. */
+/** A page's URL, without its scheme, `www.` and final slash, and the URL of its feed. The first match counts. */
 const SITES: [page: RegExp, feed: string][] = [
   [/^github\.com\/([\w.-]+\/[\w.-]+)\/tags$/, 'github.com/$1/tags.atom'],
   [/^github\.com\/([\w.-]+\/[\w.-]+)\/(commits(?:\/(?!.*\.atom$)[^?]+)?)$/, 'github.com/$1/$2.atom'],

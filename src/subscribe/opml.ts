@@ -11,7 +11,10 @@ export interface Outline {
 const MARK = /<!--[^]*?(?:-->|$)|<(\/?)(outline|body)\b/gi;
 const ATTRIBUTE_START = /(?<=[\s"'])([\w:-]{1,40})\s?=\s?(["']?)/g;
 
-/** Real lists have bare quotes and tags in their values. So a value ends only at a quote before the next name. */
+/**
+ * Real OPML files have unescaped quotes and tags in values, so a value ends only at a quote before the next
+ * attribute.
+ */
 function attributesOf(tag: string): Map<string, string> {
   const attributes = new Map<string, string>();
   let open: { name: string; quote: string; start: number } | undefined;

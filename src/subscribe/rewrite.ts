@@ -8,15 +8,18 @@ import { decode, encodeLike } from '../text/charset.js';
 
 export interface Edit {
   apply(text: string): string;
-  /** Makes the same change in the file's plain values, where nothing is shared. */
+  /** Makes the same change in the parsed values, where no anchor is shared. The result of `apply` must equal this. */
   intend(values: PlainValues): void;
-  /** What to do if the bot cannot. */
+  /** Tells the user how to make the edit by hand, if it is refused. */
   byHand: string;
 }
 
 export type PlainValues = Map<string, unknown>;
 
-/** With anchors and merges resolved, and a copy of its own for each place that uses one. */
+/**
+ * A YAML value as nested Maps. Each use of an anchor gets its own copy, so a change to one leaves the others
+ * alone.
+ */
 export function plainValuesOf(value: unknown): unknown {
   if (typeof value === 'boolean') return String(value);
   return isMapping(value)
@@ -68,7 +71,10 @@ export async function rewriteConfig(path: string, secrets: Secrets, edit: Edit):
   }
 }
 
-/** By a rename, which a crash cannot leave half done. Gives false if the new file could not be just like the old. */
+/**
+ * Replaces a file by a rename, so that a crash cannot leave half of it. Gives false if that is not possible,
+ * or would lose the file's owner, mode or hard links.
+ */
 function replaceWhole(path: string, bytes: Buffer): boolean {
   const draft = `${path}.${process.pid}.tmp`;
   const { mode, uid, gid, nlink } = statSync(path);

@@ -32,7 +32,7 @@ export class TypedUrl {
     for (const [, value] of this.variables) secrets.addPrivate(value);
   }
 
-  /** A URL that this one led to, as the config should hold it: with names in the place of secrets. */
+  /** Prepares a URL that was discovered from this one for the config, with `${NAME}` in place of each secret. */
   written(found: string): string {
     if (found === this.filled && found !== this.typed) return this.typed;
     return this.variables.reduce(

@@ -84,7 +84,7 @@ function splicesIn(text: string, map: YAMLMap, additions: Additions, step: numbe
   return [...splices, map.flow ? inlineAt(map, missing) : blockAt(text, endOf(map), column, step, missing)];
 }
 
-/** Gives none for an alias. */
+/** The splices that add keys under one pair. None if its value is an alias. */
 function splicesBelow(
   text: string,
   { key, value }: Pair,
