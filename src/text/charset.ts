@@ -13,7 +13,7 @@ const SAMPLE_BYTES = 256 * 1024;
 
 export interface CharsetHints {
   contentType?: string;
-  /** From the config, and therefore beyond doubt. */
+  /** From the config. It is used without a check against the bytes. */
   charset?: string;
 }
 
@@ -22,7 +22,7 @@ export interface Decoded {
   charset: string;
 }
 
-/** Text from bytes in any charset. Labels are often wrong, so each is checked against the bytes. */
+/** Decodes bytes in any charset. A declared charset is often wrong, so each is checked against the bytes. */
 export function decode(data: Uint8Array, { contentType, charset }: CharsetHints = {}): Decoded {
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
   const readAs = (name: string): Decoded => ({ text: decodeAs(bytes, name), charset: name });
@@ -52,7 +52,10 @@ export function decodeText(data: Uint8Array, hints?: CharsetHints): string {
   return decode(data, hints).text;
 }
 
-/** A text in the charset of `model`, with a byte-order mark if that has one. Undefined if it would not read back. */
+/**
+ * Encodes a text in the charset of `model`, with a byte-order mark if that has one. Undefined if the result
+ * would not decode to the same text.
+ */
 export function encodeLike(model: Buffer, text: string): Buffer | undefined {
   const { text: original, charset } = decode(model);
   if (!iconv().encodingExists(charset)) return undefined;
@@ -61,7 +64,7 @@ export function encodeLike(model: Buffer, text: string): Buffer | undefined {
   return decodeText(bytes) === text ? bytes : undefined;
 }
 
-/** UTF-16 and UTF-32, by their mark or by the zero bytes of ASCII characters. */
+/** Detects UTF-16 and UTF-32, by a byte-order mark or by the zero bytes of ASCII characters. */
 function wideCharset(bytes: Buffer): string | undefined {
   const start = bytes.toString('latin1', 0, 8);
   if (/^(?:\xff\xfe\0\0|[^\0]\0{3}[^\0]\0{3})/.test(start)) return 'utf-32le';
@@ -77,7 +80,7 @@ function countOf(pattern: RegExp, text: string): number {
 function isMostlyUtf8(sample: string, claimsOther: boolean): boolean {
   const stray = countOf(/[\x80-\xff]/g, sample.replace(MULTIBYTE_UTF8, ''));
   const valid = countOf(MULTIBYTE_UTF8, sample);
-  // Double-byte charsets hit on valid pairs by chance, but leave runs of stray bytes too.
+  // Double-byte charsets form valid UTF-8 pairs by chance, but they also leave runs of stray bytes.
   return (
     valid > 0 && (valid >= (claimsOther ? 4 : 1) * stray || (valid >= stray / 2 && hasLoneHighBytes(sample)))
   );
@@ -105,7 +108,7 @@ function labelsOf(sample: string, contentType: string = ''): string[] {
     /<(?:\?xml|meta)\s[^>]{0,200}?(?:encoding|charset)\s*=\s*["']?([\w:.-]+)/i.exec(sample.slice(0, 65_536)),
   ];
   const known = given.flatMap((found) => standardName(found?.[1])).filter((name) => !name.startsWith('utf-'));
-  // Servers send the Western label by default, so it says the least.
+  // Many servers declare the Western charset by default, so it is tried last.
   return known.sort((a, b) => Number(a === WESTERN) - Number(b === WESTERN));
 }
 
@@ -129,7 +132,7 @@ function isIntact(text: string, sample: string): boolean {
 }
 
 function detect(sample: string, looksLatin: boolean): string {
-  // Markup and links read as English, and would drown the words that matter.
+  // Only pieces with non-ASCII bytes are sampled, since markup and links look English and would outweigh them.
   const words = sample.split(/[<>\n"]/).filter((piece) => /[\x80-\xff]/.test(piece));
   const bytes = Buffer.from(words.join(' ').slice(0, SAMPLE_BYTES), 'latin1');
   const guesses = chardet()

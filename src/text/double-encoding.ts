@@ -7,9 +7,12 @@ const TAIL = `[\\x80-\\xbf${WINDOWS}]`;
 export const MISREAD_CHARACTER = `[\\xc2-\\xdf]${TAIL}|[\\xe0-\\xef]${TAIL}{2}|[\\xf0-\\xf4]${TAIL}{3}`;
 const MISREAD_RUN = new RegExp(`(?:${MISREAD_CHARACTER}){1,999}`, 'g');
 const MAY_BE_MISREAD = new RegExp(`${MISREAD_CHARACTER}|Ã$`);
-/** Marks that right text has after an accented letter, as in `CAFÉ…` or `café\xa0»`. */
+/** Punctuation that correct text can have after an accented letter, as in `CAFÉ…` or `café\xa0»`. */
 const ONLY_MARKS = /^.[\xa0…‘’“”«»‹›®™©°²³·•–—]+$/;
-/** Where a lone character is likely to come from: Latin and Greek letters, punctuation and symbols. */
+/**
+ * The first bytes of the characters that are most often misread alone: Latin and Greek letters, punctuation,
+ * symbols.
+ */
 const USUAL_START = /^[\xc2-\xc5\xce\xcf\xe2\xef\xf0]|^È[˜™š›\x98-\x9b]/;
 /** The second byte of `à` is a no-break space, which is lost where a text was trimmed. */
 const TRIMMED_A_GRAVE = /(?<=\p{Ll})Ã$/u;
@@ -40,12 +43,12 @@ function repairOnce(text: string): string {
   const isEvidence = ({ 0: run, index }: RegExpExecArray): boolean =>
     isSurelyMisread(run, text.charAt(index - 1), text.charAt(index + run.length));
   if (!runs.some(isEvidence)) return text;
-  // An accented letter that is right shows that the text as a whole was not misread.
+  // One correct accented letter shows that the text as a whole was not misread.
   if (/(?![a-z])\p{L}/iu.test(text.replace(MISREAD_RUN, ''))) return text;
   return text.replace(MISREAD_RUN, (run) => decode(run) ?? run);
 }
 
-/** Repairs UTF-8 that was read as a Western charset and encoded again, as `CafÃ©`. Right text stays as it is. */
+/** Repairs UTF-8 that was read as a Western charset and encoded again, as `CafÃ©`. Correct text stays as it is. */
 export function repairDoubleEncoding(text: string): string {
   if (!MAY_BE_MISREAD.test(text)) return text;
   return repairOnce(repairOnce(text.replace(TRIMMED_A_GRAVE, 'Ã\xa0')));

@@ -5,7 +5,7 @@ export function isWebUrl(text: string): boolean {
 /** An absolute link stays exactly as it was given. Without a base, so does a relative one. */
 export function resolveLink(link: string, base: string | undefined): string {
   if (!link || /^[a-z][a-z\d+.-]*:/i.test(link)) return link;
-  // Meant as a host, whatever a browser would make of it.
+  // `www.example.com/a` is meant as a host, although a browser would read it as a relative path.
   if (/^www\.[\w.-]+\.[a-z]{2,}(?:[/?#]|$)/i.test(link)) return `https://${link}`;
   if (base && URL.canParse(link, base)) return new URL(link, base).href;
   return link.startsWith('//') ? `https:${link}` : link;

@@ -4,14 +4,14 @@ import { decodeHTMLStrict } from 'entities/decode';
 export const HIDDEN = '***';
 /** Hiding anything shorter would garble ordinary words and numbers. */
 const SHORTEST = 4;
-/** From this length on, a text is no accident, so it is also known in another letter case and in Base64. */
+/** A secret of this length will not match by chance, so it is also hidden in another letter case and in Base64. */
 const DISTINCTIVE = 8;
 
-/** Ends a quote that was cut, perhaps in the middle of a secret. */
+/** Ends an excerpt. The cut may fall inside a secret, whose start must still be hidden. */
 const CUT_MARK = '…';
 
 const BYTE = '%(?:25)*';
-/** One character as a URL, a form, markup or JSON spells it, also where that was done twice. */
+/** One character, escaped as in a URL, a form, HTML or JSON. It also matches one that was escaped twice. */
 const ESCAPE = new RegExp(
   [
     `${BYTE}[c-f][\\da-f](?:${BYTE}[89ab][\\da-f]){1,3}`,
@@ -45,7 +45,10 @@ function unescaped(text: string): { plain: string; offsets: number[] } {
   return { plain, offsets };
 }
 
-/** The letters of a text's Base64 that do not depend on its neighbours, for each of the three ways to line it up. */
+/**
+ * How a text looks inside a longer Base64 string, at each of the three byte alignments. The characters at
+ * both ends are left out, since they depend on the neighbouring bytes.
+ */
 function base64Spellings(text: string): string[] {
   return [0, 1, 2].flatMap((shift) => {
     const bytes = Buffer.from(' '.repeat(shift) + text);
@@ -61,7 +64,7 @@ const inLowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) 
 
 /** Hides a set of texts, in each spelling that the bot or a server may give them. */
 export class Mask {
-  /** By their first characters in lower case, so that the cost does not grow with their number. */
+  /** The spellings by their first characters in lower case, so that a search does not slow down with their number. */
   private readonly spellings = new Map<string, Set<string>>();
   private anyStart: RegExp | undefined;
 

@@ -24,7 +24,7 @@ export interface Span extends Style {
   unicode?: boolean;
 }
 
-/** What to say. Formatting is kept apart from text, so that no text can bring its own. */
+/** A line to post. Formatting is kept apart from the text, so that outside text cannot inject any. */
 export interface Message {
   spans: Span[];
   notice?: boolean;
@@ -34,7 +34,7 @@ export function plainMessage(text: string): Message {
   return { spans: [{ text, role: 'elastic' }] };
 }
 
-/** For a text with links in it, which a cut must leave whole. */
+/** For a text with links in it. If the line is too long, a link is kept whole or left out, never cut. */
 export function linkedMessage(text: string): Message {
   const spans = splitAtLinks(text).map((part): Span =>
     part.isLink ? { text: part.text, role: 'link', optional: true } : { text: part.text, role: 'elastic' },

@@ -42,7 +42,7 @@ export function excerpt(text: string, length: number = 80): string {
 }
 
 const LINE_BREAKS = /[\t-\r\x85\u2028\u2029]+/g;
-// Control codes, and the marks that would turn the rest of a line around.
+// Control codes, and the bidirectional marks that would reverse the rest of a line.
 const CONTROLS = /\x1b\[[\d;]*m|[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufeff]/g;
 
 /** Makes outside text safe for one line of IRC, a terminal or a log. */
@@ -50,7 +50,7 @@ export function oneLine(text: string): string {
   return text.replace(LINE_BREAKS, ' ').replace(CONTROLS, '').toWellFormed();
 }
 
-/** JSON in which nothing can steer a terminal. `JSON.stringify` escapes only the lowest control codes. */
+/** JSON that is safe to print to a terminal. `JSON.stringify` escapes only the control codes below 0x20. */
 export function printableJson(value: unknown, clean: (text: string) => string = String): string {
   return JSON.stringify(value, (_key, part: unknown) =>
     typeof part === 'string' ? clean(part) : part,
@@ -66,7 +66,10 @@ export function collapseSpaces(text: string): string {
 
 const MISREAD_OR_SPACES = new RegExp(`(${MISREAD_CHARACTER})|\\s+`, 'g');
 
-/** For text that is yet to be repaired, where a no-break space may be one byte of a character. */
+/**
+ * `collapseSpaces` for text that has not been through `repairDoubleEncoding`, where a no-break space may be
+ * one byte of a misread character.
+ */
 export function collapseRawSpaces(text: string): string {
   if (!text.includes('\xa0')) return collapseSpaces(text);
   return text

@@ -8,7 +8,7 @@ interface Branch {
   word?: string;
 }
 
-/** In one letter case, with one kind of space and apostrophe. */
+/** A text's characters, normalised for comparison: one letter case, and one kind of space and apostrophe. */
 function charactersOf(text: string): string[] {
   const caseless = text
     .normalize('NFKC')
@@ -23,7 +23,7 @@ function joinsWords(character: string = ''): boolean {
   return LETTER.test(character) && !UNSPACED.test(character);
 }
 
-/** Whether a word goes on behind a position. `C` does in `C++` and `C#`, but not in `C+D`. */
+/** Whether the word continues at `end`. It does after the `C` of `C++` and `C#`, but not of `C+D`. */
 function goesOn(text: string[], end: number): boolean {
   if (!joinsWords(text[end - 1])) return false;
   const isSuffix = (text[end] === '+' || text[end] === '#') && !joinsWords(text[end + 1]);
