@@ -44,6 +44,7 @@ async function costs(world, isFull) {
     secrets,
   );
   const store = Store.open(world.folder, systemClock, log);
+  store.identifyFeeds(config);
   const parts = {
     clock: systemClock,
     config: () => config,
@@ -61,7 +62,7 @@ async function costs(world, isFull) {
   });
   const pollAll = async (edition) => {
     const times = [];
-    for (const feed of config.feeds.values()) {
+    for (const feed of config.feeds) {
       world.write(feed.sources[0].shown, feedText(feed.name, 50, edition));
       const start = performance.now();
       await poller.poll([feed]);

@@ -126,7 +126,8 @@ export class Bot {
     const uptime = (): number => clock.steady() - steadyStart;
     this.scheduler = new Scheduler({
       ...base,
-      stateOf: (feed) => poller.states.get(feed.key),
+      stateOf: (feed) => poller.stateOf(feed),
+      idOf: (feed) => store.feeds.idOf(feed),
       poll: (feeds) =>
         poller.poll(feeds, { freshFor: once || this.config.settings.once ? uptime() : undefined }),
     });
@@ -208,12 +209,12 @@ export class Bot {
   private async apply(config: Config): Promise<void> {
     const { clock, log, once } = this.options;
     const { store, delivery } = this.view;
-    const feeds = [...config.feeds.values()];
+    const { feeds } = config;
     if (feeds.some(({ settings }) => settings.dedup === 'channel'))
       store.transaction(() => store.seen.indexByHash());
     if (!once) await this.web.listen(config.settings.http?.listen);
     if (this.isStopping) return;
-    store.followRenames(config);
+    store.identifyFeeds(config);
     this.config = config;
     this.plugins.apply(config.plugins, !once);
     this.view.screening.retryAll();

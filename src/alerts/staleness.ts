@@ -30,7 +30,7 @@ export class Staleness {
   /** A feed has brought something. */
   note(feed: Feed): void {
     if (!feed.settings.alerts.stale) return;
-    const before = this.silences.get(feed.key);
+    const before = this.silences.get(this.keyOf(feed));
     this.begin(feed);
     if (!before?.wasAlerted) return;
     const silent = duration(this.parts.clock.steady() - this.startOf(before));
@@ -45,11 +45,12 @@ export class Staleness {
 
   /** Call after each change of the config. */
   review(): void {
-    const { clock, config } = this.parts;
-    const isWatched = (key: string): boolean => config().feeds.get(key)?.settings.alerts.stale !== undefined;
+    const { clock, config, store } = this.parts;
+    const isWatched = (key: string): boolean =>
+      store.feeds.current(Number(key))?.settings.alerts.stale !== undefined;
     for (const key of this.silences.keys()) if (!isWatched(key)) this.silences.set(key, undefined);
     let soonest = Infinity;
-    for (const feed of config().feeds.values()) soonest = Math.min(soonest, this.check(feed));
+    for (const feed of config().feeds) soonest = Math.min(soonest, this.check(feed));
     if (soonest < Infinity) this.timer.set(soonest - clock.steady(), () => this.review());
     else this.timer.clear();
   }
@@ -62,11 +63,11 @@ export class Staleness {
   private check(feed: Feed): number {
     const { stale: limit } = feed.settings.alerts;
     if (!limit) return Infinity;
-    const silence = this.silences.get(feed.key) ?? this.begin(feed);
+    const silence = this.silences.get(this.keyOf(feed)) ?? this.begin(feed);
     if (silence.wasAlerted) return Infinity;
     const due = Math.max(this.startOf(silence) + limit, this.startedAt + Math.min(limit, GRACE));
     if (due > this.parts.clock.steady()) return due;
-    this.silences.set(feed.key, { ...silence, wasAlerted: true });
+    this.silences.set(this.keyOf(feed), { ...silence, wasAlerted: true });
     this.parts.alerts.raise({
       kind: 'feed stale',
       subject: feed.name,
@@ -75,9 +76,13 @@ export class Staleness {
     return Infinity;
   }
 
-  private begin({ key }: Feed): Silence {
+  private keyOf(feed: Feed): string {
+    return String(this.parts.store.feeds.idOf(feed));
+  }
+
+  private begin(feed: Feed): Silence {
     const silence = { since: this.parts.clock.now() };
-    this.silences.set(key, silence);
+    this.silences.set(this.keyOf(feed), silence);
     this.startOf(silence);
     return silence;
   }

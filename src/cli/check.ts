@@ -11,10 +11,10 @@ export async function check(
   for (const { text } of problems) process.stderr.write(`${text}\n`);
   const warnings = problems.filter(({ severity }) => severity === 'warning').length;
   if (strict && warnings > 0) return 2;
-  const channels = new Set(Array.from(config.feeds.values(), ({ place }) => place.label));
+  const channels = new Set(config.feeds.map(({ place }) => place.label));
   const remark = warnings > 0 ? `, with ${count(warnings, 'warning')}` : '';
   print(
-    `${basename(configPath)} is valid: ${count(config.feeds.size, 'feed')} in ${count(channels.size, 'channel')}${remark}`,
+    `${basename(configPath)} is valid: ${count(config.feeds.length, 'feed')} in ${count(channels.size, 'channel')}${remark}`,
   );
   return 0;
 }

@@ -37,7 +37,7 @@ function knownOf(feeds: Feed[]): Known {
 /** By each channel's label in lower case. */
 function knownByChannel({ feeds }: Config): Map<string, Known> {
   const groups = new Map<string, Feed[]>();
-  for (const feed of feeds.values()) {
+  for (const feed of feeds) {
     const label = lowerAscii(feed.place.label);
     if (!groups.get(label)?.push(feed)) groups.set(label, [feed]);
   }
@@ -90,7 +90,7 @@ export async function exportOpml({ configPath, log, secrets }: Invocation): Prom
   const { config } = await loadConfig(configPath, secrets);
   const xml = markupTag(secrets);
   const folders = new Map<string, ReturnType<typeof xml>[]>();
-  for (const feed of config.feeds.values()) {
+  for (const feed of config.feeds) {
     // Another reader could do nothing with a scraped page, and must not be given a secret.
     const urls = feed.sources.flatMap((source) =>
       source.kind === 'http' && source.url === source.shown ? source.url : [],

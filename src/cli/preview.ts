@@ -33,7 +33,7 @@ const MOST_PLUGIN_FAULTS = 3;
 const LOCATION = /^(?:https?:|file:|\.{0,2}\/)/i;
 
 function chooseFeeds(config: Config, target: string | undefined, secrets: Secrets): Feed[] {
-  const all = [...config.feeds.values()];
+  const all = config.feeds;
   if (target === undefined) return all.filter(({ settings }) => !settings.hook);
   const named = all.filter(({ name, place }) =>
     [name, place.label].some((each) => lowerAscii(each) === lowerAscii(target)),
@@ -105,7 +105,7 @@ async function examine(
     recordsOnly: raw,
     withDetails: true,
   });
-  const state = store.state<FeedState>('feed').get(feed.key);
+  const state = store.state<FeedState>('feed').get(String(store.feeds.idOf(feed)));
   const novelty = new Novelty(store, feed, state, systemClock.now());
   const batches = pages.flatMap(({ result }) => result?.batch ?? []);
   const verdicts: Verdict[] = withoutArchive(
@@ -163,7 +163,7 @@ export async function preview(
   const feeds = chooseFeeds(config, target, secrets);
   const hasWishes = Boolean(options.as ?? options.like ?? options.css);
   const [first] = feeds;
-  const isUrl = first !== undefined && !config.feeds.has(first.key);
+  const isUrl = first !== undefined && !config.feeds.includes(first);
   if (hasWishes && !isUrl) throw new UserError('--as, --like and --css need a URL', 2);
 
   return withReading(config, { log, secrets }, async (tools, store, plugins) => {

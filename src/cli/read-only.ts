@@ -23,7 +23,7 @@ export async function withReading<T>(
     onError: (error) => log.error(messageOf(error)),
   });
   try {
-    store.followRenames(config);
+    store.identifyFeeds(config);
     plugins.apply(config.plugins, false);
     return await work(reading, store, plugins);
   } finally {

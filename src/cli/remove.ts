@@ -13,7 +13,7 @@ export async function removeNamed(
 ): Promise<number> {
   const { config } = await loadConfig(configPath, secrets);
   const channel = options.channel && channelNamed(options.channel, config);
-  const feeds = [...config.feeds.values()].filter(
+  const feeds = config.feeds.filter(
     ({ place }) => !channel || lowerAscii(place.label) === lowerAscii(channel),
   );
   const exact = feeds.filter((feed) => feed.name === name);

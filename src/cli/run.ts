@@ -51,7 +51,7 @@ export async function run(
     quit(1, 'Stopped by an unexpected error');
   });
 
-  log.info(`feedcrier ${VERSION}: ${count(config.feeds.size, 'feed')}`);
+  log.info(`feedcrier ${VERSION}: ${count(config.feeds.length, 'feed')}`);
   if (config.main === TERMINAL && !once)
     log.info('No host is set, so posts are printed here. Type "help" for commands, "exit" to stop');
   try {

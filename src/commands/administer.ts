@@ -1,4 +1,4 @@
-import { describeFeed, feedKey } from '../config/config.js';
+import { describeFeed } from '../config/config.js';
 import { readWebUrl } from '../config/schema/values.js';
 import { labelOf } from '../deliver/recorder.js';
 import { ForbiddenAddress } from '../fetch/address-guard.js';
@@ -78,7 +78,7 @@ export async function remove(call: Call): Promise<Answer> {
   const feed = findFeed(call);
   await removeFeed(config(), feed, secrets);
   await call.bot.reload();
-  const hasBacklog = store.outbox.waitingFeeds().some((other) => feedKey(other, other.name) === feed.key);
+  const hasBacklog = store.outbox.waitingFeeds().some(({ id }) => id === store.feeds.idOf(feed));
   return `Removed ${describeFeed(feed)}${hasBacklog ? `. What it has waiting is still posted, unless you "drop ${feed.name}"` : ''}`;
 }
 

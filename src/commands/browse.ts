@@ -50,7 +50,7 @@ export function help({ args, allowed }: Call): Answer {
 export function feeds(call: Call): Answer {
   const { target } = scopeOf(call);
   const byChannel = new Map<string, string[]>();
-  for (const { place, name } of call.bot.config().feeds.values()) {
+  for (const { place, name } of call.bot.config().feeds) {
     if (target && targetKey(place) !== targetKey(target)) continue;
     if (!byChannel.get(place.label)?.push(name)) byChannel.set(place.label, [name]);
   }

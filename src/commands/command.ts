@@ -72,7 +72,7 @@ export function findFeed({ bot, request, role, args }: Call): Feed {
   if (!args) throw new UserError('Name a feed; "feeds" lists them');
   const isHere = ({ place }: Feed): boolean =>
     request.channel !== undefined && targetKey(place) === targetKey(request.channel);
-  const feeds = [...bot.config().feeds.values()].filter((feed) => role !== 'anyone' || isHere(feed));
+  const feeds = bot.config().feeds.filter((feed) => role !== 'anyone' || isHere(feed));
   const named = feeds.filter(({ name, place }) =>
     [name, `${place.label} ${name}`].some((each) => each.toLowerCase() === args.toLowerCase()),
   );
@@ -87,5 +87,5 @@ export function findFeed({ bot, request, role, args }: Call): Feed {
 
 /** For a feed whose name ends like an argument, as `Top 10` does. */
 export function isFeedName({ bot }: Call, words: string): boolean {
-  return [...bot.config().feeds.values()].some(({ name }) => name.toLowerCase() === words.toLowerCase());
+  return bot.config().feeds.some(({ name }) => name.toLowerCase() === words.toLowerCase());
 }

@@ -1,15 +1,9 @@
-import {
-  describeFeed,
-  feedKey,
-  lowerAscii,
-  placeLabelled,
-  type Target,
-  targetKey,
-} from '../config/config.js';
+import { describeFeed, lowerAscii, placeLabelled, type Target, targetKey } from '../config/config.js';
 import { labelOf } from '../deliver/recorder.js';
-import type { Scope } from '../deliver/pauses.js';
+import { isFeedScope, type Scope } from '../deliver/pauses.js';
 import { describeScope } from '../operate/describe.js';
 import { UserError } from '../runtime/errors.js';
+import type { KnownFeed } from '../store/feeds.js';
 import { readDuration } from '../text/durations.js';
 import { count, duration } from '../text/wording.js';
 import { type Answer, type Call, findFeed, isFeedName } from './command.js';
@@ -46,9 +40,9 @@ export function pause(call: Call): Answer {
 export function flush(call: Call): Answer {
   const { store, delivery, pauses } = call.bot;
   const [scope, name] = scopeOf(call);
-  const isInScope = ({ name: feedName, ...target }: Target & { name: string }): boolean => {
+  const isInScope = ({ id, ...target }: KnownFeed): boolean => {
     if (scope === 'all') return true;
-    return 'key' in scope ? feedKey(target, feedName) === scope.key : targetKey(target) === targetKey(scope);
+    return isFeedScope(scope) ? id === store.feeds.idOf(scope) : targetKey(target) === targetKey(scope);
   };
   const waiting = store.outbox.waitingFeeds().filter(isInScope);
   const free = waiting.filter((target) => !pauses.coversChannel(target));
@@ -67,7 +61,7 @@ export function resume(call: Call): Answer {
   const asideBefore = countAside();
   pauses.resume(scope, config());
   delivery.rescan();
-  const hindrance = scope === 'all' ? '' : hindranceOf('key' in scope ? scope.place : scope, call);
+  const hindrance = scope === 'all' ? '' : hindranceOf(isFeedScope(scope) ? scope.place : scope, call);
   if (pauses.scopes(config()).length < pausesBefore) return `Resumed ${name}${hindrance}`;
   const unpaused = scope === 'all' ? 'Nothing was paused' : `${name} was not paused`;
   return unpaused + (countAside() < asideBefore ? '. What was set aside is tried again' : hindrance);
@@ -85,7 +79,7 @@ function hindranceOf(target: Target, { bot: { pauses, delivery } }: Call): strin
 /** The ids of the feeds that a name means and that have a backlog, though they are no longer in the config. */
 function removedFeeds({ bot, args }: Call): number[] {
   const config = bot.config();
-  const isNameInUse = [...config.feeds.values()].some(({ name }) => lowerAscii(name) === lowerAscii(args));
+  const isNameInUse = config.feeds.some(({ name }) => lowerAscii(name) === lowerAscii(args));
   return [...bot.store.outbox.waitingFeeds(), ...bot.store.unscreened.feeds()].flatMap(
     ({ id, name, ...target }) => {
       const label = labelOf(target, config);
@@ -95,7 +89,7 @@ function removedFeeds({ bot, args }: Call): number[] {
         ...(isNameInUse ? [] : [name, name.replace(/^\((.*)\)$/, '$1')]),
       ];
       const isMeant = names.map(lowerAscii).includes(lowerAscii(args));
-      return isMeant && !config.feeds.has(feedKey(target, name)) ? id : [];
+      return isMeant && !bot.store.feeds.current(id) ? id : [];
     },
   );
 }
@@ -104,7 +98,7 @@ export function drop(call: Call): Answer {
   const { store } = call.bot;
   const removed = removedFeeds(call);
   const feed = removed.length > 0 ? undefined : findFeed(call);
-  const ids = feed ? [store.seen.feedId(feed) ?? []].flat() : removed;
+  const ids = feed ? [store.feeds.idOf(feed)] : removed;
   const dropped = store.durably(() =>
     ids.reduce((sum, id) => sum + store.outbox.drop(id) + store.unscreened.drop(id), 0),
   );

@@ -38,7 +38,7 @@ export function status(call: Call): Answer {
   if (!call.args) return overallStatus(call);
   const { bot } = call;
   const feed = findFeed(call);
-  const state = bot.poller.states.get(feed.key);
+  const state = bot.poller.stateOf(feed);
   const now = bot.clock.now();
   const reads = feed.settings.hook
     ? []
@@ -61,7 +61,7 @@ function waitReport({ label, count: lines, reason, oldest }: Waiting): object {
 }
 
 function feedReport({ bot }: Call, feed: Feed): object {
-  const state = bot.poller.states.get(feed.key);
+  const state = bot.poller.stateOf(feed);
   return {
     name: feed.name,
     channel: feed.place.label,

@@ -1,5 +1,6 @@
 import type { Reader } from '../parse/index.js';
 import type { ParseLimits } from '../parse/types.js';
+import { keyOf } from '../runtime/hash.js';
 import type { UserModule } from '../runtime/user-module.js';
 import type { FeedSettings, PRIORITIES } from './schema/feed-schema.js';
 import type {
@@ -30,8 +31,8 @@ export function targetKey({ destination, channel }: Target): string {
   return `${destination} ${channel}`;
 }
 
-/** The `key` of the feed of this name in this place. It is stored. */
-export function feedKey(target: Target, name: string): string {
+/** Tells a feed's name from the same name in another place. What is stored goes by the feed's id instead. */
+export function qualifiedName(target: Target, name: string): string {
   return `${targetKey(target)} ${name}`;
 }
 
@@ -61,11 +62,14 @@ export function locationOf(source: Source): string {
   return source.kind === 'file' ? source.path : source.command.join(' ');
 }
 
+/** Names one page of a feed in what is stored, without giving away its URL. */
+export function pageKeyOf(source: Source): string {
+  return keyOf(source.kind === 'http' ? source.url.replace(/#.*/, '') : source.shown).toString(36);
+}
+
 export type Priority = (typeof PRIORITIES)[number];
 
 export interface Feed {
-  /** Unique in the config. */
-  key: string;
   name: string;
   place: Place;
   /** The key under `feeds` that it stands in, which may name several places. */
@@ -180,8 +184,8 @@ export interface Config {
   services: { id: string; name: string; settings: DestinationSettings }[];
   /** Every channel and chat service that the bot is in, by `targetKey`. */
   places: ReadonlyMap<string, Place>;
-  /** By key, in the order of the file. */
-  feeds: ReadonlyMap<string, Feed>;
+  /** In the order of the file. */
+  feeds: readonly Feed[];
   /** The starter config's made-up feeds, which are left out when there is a host. */
   samples: Pick<Feed, 'section' | 'name'>[];
   alerts: Place;
@@ -189,6 +193,10 @@ export interface Config {
   commands: ReadonlyMap<string, CommandSettings>;
   plugins: Plugin[];
   github?: { repository: string; api: string; token?: string };
+}
+
+export function feedNamed({ feeds }: Config, target: Target, name: string): Feed | undefined {
+  return feeds.find((feed) => feed.name === name && targetKey(feed.place) === targetKey(target));
 }
 
 export function placeLabelled({ places }: Config, label: string): Place | undefined {

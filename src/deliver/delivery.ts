@@ -1,5 +1,5 @@
 import type { Alerts } from '../alerts/alerts.js';
-import { feedKey, type Target, targetKey } from '../config/config.js';
+import { type Target, targetKey } from '../config/config.js';
 import { sleep } from '../runtime/clock.js';
 import { type Backlog, laneOf } from '../store/outbox.js';
 import { HOUR, MINUTE, SECOND } from '../text/units.js';
@@ -69,10 +69,10 @@ export class Delivery {
 
   /** Finds the lanes anew, after the outbox or the settings were changed in bulk. */
   rescan(): void {
-    const { store, config } = this.parts;
+    const { store } = this.parts;
     try {
-      for (const { id, name, ...target } of store.outbox.waitingFeeds()) {
-        const feed = config().feeds.get(feedKey(target, name));
+      for (const { id } of store.outbox.waitingFeeds()) {
+        const feed = store.feeds.current(id);
         if (feed) store.outbox.relane(id, laneSettings(feed));
       }
     } catch (error) {

@@ -1,4 +1,4 @@
-import { type Config, type Feed, feedKey, type Target, targetKey } from '../config/config.js';
+import { type Config, type Feed, type Target, targetKey } from '../config/config.js';
 import type { Clock } from '../runtime/clock.js';
 import { Loop } from '../runtime/loop.js';
 import { Cooldowns } from '../store/cooldowns.js';
@@ -9,10 +9,11 @@ import { duration } from '../text/wording.js';
 /** Everything, one channel or one feed. */
 export type Scope = 'all' | Target | Feed;
 
-function keyOf(scope: Scope): string {
-  if (scope === 'all') return scope;
-  return 'key' in scope ? `feed ${scope.key}` : `channel ${targetKey(scope)}`;
+export function isFeedScope(scope: Scope): scope is Feed {
+  return scope !== 'all' && 'place' in scope;
 }
+
+const feedPauseKey = (feedId: number): string => `feed ${feedId}`;
 
 /** Empty if nothing remains. */
 export function describePause(remaining: number): string {
@@ -37,13 +38,13 @@ export class Pauses {
   }
 
   has(scope: Scope): boolean {
-    return this.paused.get(keyOf(scope)) !== undefined;
+    return this.paused.get(this.keyOf(scope)) !== undefined;
   }
 
   /** How much longer a pause lasts: 0 if there is none, and Infinity if it has no end. */
   remaining(scope: Scope): number {
-    const pause = this.paused.get(keyOf(scope));
-    if (pause === 'timed') return this.ends.remaining(keyOf(scope));
+    const pause = this.paused.get(this.keyOf(scope));
+    if (pause === 'timed') return this.ends.remaining(this.keyOf(scope));
     return pause ? Infinity : 0;
   }
 
@@ -59,8 +60,8 @@ export class Pauses {
   /** What is paused, from the widest to the narrowest. */
   scopes({ places, feeds }: Config): Scope[] {
     const keys = new Set(this.paused.keys());
-    const all: Scope[] = keys.size > 0 ? ['all', ...places.values(), ...feeds.values()] : [];
-    return all.filter((scope) => keys.has(keyOf(scope)));
+    const all: Scope[] = keys.size > 0 ? ['all', ...places.values(), ...feeds] : [];
+    return all.filter((scope) => keys.has(this.keyOf(scope)));
   }
 
   coversChannel(target: Target): boolean {
@@ -78,25 +79,30 @@ export class Pauses {
   }
 
   pause(scope: Scope, length?: number): void {
-    if (length !== undefined) this.ends.start(keyOf(scope), length);
-    this.set([keyOf(scope)], length === undefined || 'timed');
+    if (length !== undefined) this.ends.start(this.keyOf(scope), length);
+    this.set([this.keyOf(scope)], length === undefined || 'timed');
     this.loop.wake();
   }
 
   /** Lifts every pause within the scope, and gives lines that were set aside another try. */
   resume(scope: Scope, { feeds, places }: Config): void {
-    if (scope !== 'all' && 'key' in scope) return this.set([keyOf(scope)], undefined);
+    if (isFeedScope(scope)) return this.set([this.keyOf(scope)], undefined);
     const isInside = (target: Target): boolean => scope === 'all' || targetKey(target) === targetKey(scope);
     const inside = [
       ...[...places.values()].filter(isInside),
-      ...[...feeds.values()].filter(({ place }) => isInside(place)),
+      ...feeds.filter(({ place }) => isInside(place)),
     ];
     // Lines may also wait under a name that the config does not have.
     const waiting = this.store.outbox.waitingFeeds().filter(isInside);
     this.set(
-      [...[scope, ...inside].map(keyOf), ...waiting.map((feed) => `feed ${feedKey(feed, feed.name)}`)],
+      [...[scope, ...inside].map((each) => this.keyOf(each)), ...waiting.map(({ id }) => feedPauseKey(id))],
       undefined,
     );
+  }
+
+  private keyOf(scope: Scope): string {
+    if (scope === 'all') return scope;
+    return isFeedScope(scope) ? feedPauseKey(this.store.feeds.idOf(scope)) : `channel ${targetKey(scope)}`;
   }
 
   /** Gives the time until the next pause is over. */
@@ -113,8 +119,8 @@ export class Pauses {
     const { store } = this;
     const chosen = new Set(keys);
     store.durably(() => {
-      for (const { id, name, ...target } of store.outbox.waitingFeeds())
-        if (chosen.has(`feed ${feedKey(target, name)}`)) store.outbox.hold(id, pause !== undefined);
+      for (const { id } of store.outbox.waitingFeeds())
+        if (chosen.has(feedPauseKey(id))) store.outbox.hold(id, pause !== undefined);
       store.state('pause-end').save();
       for (const key of keys) if (this.paused.get(key) !== pause) this.paused.set(key, pause);
       this.paused.save();

@@ -1,5 +1,5 @@
 import type { Alerts } from '../alerts/alerts.js';
-import { type Config, feedKey, isChatService, targetKey, type Target, TERMINAL } from '../config/config.js';
+import { type Config, isChatService, targetKey, type Target, TERMINAL } from '../config/config.js';
 import type { Clock } from '../runtime/clock.js';
 import { Loop } from '../runtime/loop.js';
 import type { Log } from '../runtime/log.js';
@@ -114,7 +114,8 @@ export class Recorder {
     const what = post
       ? `an entry of ${post.feed} ("${excerpt(post.title, 50)}")`
       : `a ${{ topic: 'topic', copy: 'mirror copy', post: 'line', alert: 'line', private: 'private line' }[lane.kind]}`;
-    const scope = post && config().feeds.has(feedKey(lane, post.feed)) ? ` ${label} ${post.feed}` : '';
+    const feed = post && store.feeds.current(first?.feed ?? null);
+    const scope = feed ? ` ${label} ${feed.name}` : '';
     const cure = `"resume${scope}" tries it again`;
     alerts.raise({
       kind: 'line set aside',

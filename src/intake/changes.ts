@@ -13,8 +13,7 @@ export function watchRulesOf({ settings: { watch, charset, body } }: Feed): stri
 }
 
 export function baselinesOf(store: Store, feed: Feed): Baseline[] {
-  const feedId = feed.settings.watch && store.seen.feedId(feed);
-  return feedId === undefined ? [] : store.watches.of(feedId, watchRulesOf(feed));
+  return feed.settings.watch ? store.watches.of(store.feeds.idOf(feed), watchRulesOf(feed)) : [];
 }
 
 function nextBaseline(

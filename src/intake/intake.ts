@@ -133,7 +133,7 @@ export class Intake {
     if (posts.length === 0 && learned.size === 0 && !baselines) return;
     store.transaction(() => {
       this.queue(feed, posts, learned, shortLinks);
-      if (baselines) store.watches.record(store.seen.ensureFeedId(feed), watchRulesOf(feed), baselines);
+      if (baselines) store.watches.record(store.feeds.idOf(feed), watchRulesOf(feed), baselines);
     });
     if (posts.length + skipped > 0) this.parts.onNews?.(feed);
   }
@@ -146,7 +146,7 @@ export class Intake {
     let queued = 0;
     store.durably(() => {
       for (const [index, { feed, posts, told }] of notifications.entries()) {
-        const feedId = store.seen.ensureFeedId(feed);
+        const feedId = store.feeds.idOf(feed);
         if (store.seen.recall(feedId, [...learned.keys()]).size > 0) continue;
         if (told) store.told.record(feedId, told, clock.now());
         this.queue(feed, posts, learned, shortLinks[index] ?? new Map());
@@ -162,7 +162,7 @@ export class Intake {
     const { store, clock } = this.parts;
     const queuedAt = clock.now();
     store.durably(() => {
-      const feed = store.seen.ensureSpeakerId(target, SAY);
+      const feed = store.feeds.speakerId(target, SAY);
       for (const title of lines) {
         const post = { feed: SAY, title, url: '', mirror: true, topics: [] };
         store.outbox.add(
@@ -175,7 +175,7 @@ export class Intake {
 
   private queue(feed: Feed, posts: Entry[], learned: Selection['learned'], shortLinks: ShortLinks): void {
     const { store, clock } = this.parts;
-    const feedId = store.seen.ensureFeedId(feed);
+    const feedId = store.feeds.idOf(feed);
     store.seen.record(feedId, learned);
     const entries = inPostingOrder(posts, feed);
     if (this.isScreened) store.unscreened.add(feedId, entries, clock.now());

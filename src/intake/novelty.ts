@@ -48,10 +48,9 @@ export class Novelty {
     private readonly state: EarlierReads | undefined,
     private readonly now: number,
   ) {
-    const feedId = store.seen.feedId(feed);
-    this.hasHashes = feedId !== undefined && store.seen.hasAny(feedId);
-    this.recall = (hashes) =>
-      feedId === undefined || hashes.length === 0 ? new Map() : store.seen.recall(feedId, hashes);
+    const feedId = store.feeds.idOf(feed);
+    this.hasHashes = store.seen.hasAny(feedId);
+    this.recall = (hashes) => (hashes.length === 0 ? new Map() : store.seen.recall(feedId, hashes));
     this.seen = new SeenEntries(this.recall);
   }
 
@@ -65,8 +64,8 @@ export class Novelty {
   /** How many entries a first read posts. A feed whose hashes were deleted cannot tell which it has posted. */
   get firstReadLimit(): number {
     const { store, feed } = this;
-    const feedId = store.seen.feedId(feed);
-    return feedId !== undefined && store.removedFeeds.wasForgotten(feedId) ? 0 : feed.settings.new;
+    const feedId = store.feeds.idOf(feed);
+    return store.removedFeeds.wasForgotten(feedId) ? 0 : feed.settings.new;
   }
 
   get learned(): ReadonlyMap<number, SeenRow> {

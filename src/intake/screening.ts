@@ -1,4 +1,4 @@
-import { type Config, type Feed, feedKey, screeningPlugins } from '../config/config.js';
+import { type Config, type Feed, screeningPlugins } from '../config/config.js';
 import type { Waiting } from '../deliver/delivery.js';
 import { labelOf } from '../deliver/recorder.js';
 import type { Entry } from '../pipeline/entry.js';
@@ -76,7 +76,7 @@ export class Screening {
   }
 
   private configured(held: HeldFeed | undefined): Feed | undefined {
-    return held && this.parts.config().feeds.get(feedKey(held, held.name));
+    return held && this.parts.store.feeds.current(held.id);
   }
 
   private wake(feedId: number): void {

@@ -14,7 +14,7 @@ const NAMED_AT_MOST = 5;
 
 // By label and not by key, which differs between the terminal and IRC.
 const feedsOf = ({ feeds }: Config): Map<string, Feed> =>
-  new Map(Array.from(feeds.values(), (feed) => [`${lowerAscii(feed.place.label)} ${feed.name}`, feed]));
+  new Map(feeds.map((feed) => [`${lowerAscii(feed.place.label)} ${feed.name}`, feed]));
 const channelsOf = ({ places }: Config): Map<string, string> =>
   new Map(Array.from(places.values(), ({ label }) => [lowerAscii(label), label]));
 const nameOf = ({ name }: Plugin): string => name;

@@ -1,6 +1,6 @@
 import { type Config, describeFeed, type Feed } from '../config/config.js';
 import { labelOf } from '../deliver/recorder.js';
-import type { Scope } from '../deliver/pauses.js';
+import { isFeedScope, type Scope } from '../deliver/pauses.js';
 import type { FeedState } from '../poll/feed-state.js';
 import { count, relative } from '../text/wording.js';
 
@@ -29,5 +29,5 @@ export function describeFailures({ failures }: Pick<FeedState, 'failures'>): str
 
 export function describeScope(scope: Scope, config: Config): string {
   if (scope === 'all') return 'all posting';
-  return 'key' in scope ? describeFeed(scope) : labelOf(scope, config);
+  return isFeedScope(scope) ? describeFeed(scope) : labelOf(scope, config);
 }

@@ -60,10 +60,8 @@ export function ailmentOf({ store, delivery }: BotView): string | undefined {
 }
 
 export function waitingOf({ store, delivery, screening }: BotView, feed: Feed): Waiting[] {
-  const feedId = store.seen.feedId(feed);
-  return feedId === undefined
-    ? []
-    : [...delivery.waiting(store.outbox.backlogOf(feedId)), ...screening.waiting(feedId)];
+  const feedId = store.feeds.idOf(feed);
+  return [...delivery.waiting(store.outbox.backlogOf(feedId)), ...screening.waiting(feedId)];
 }
 
 function pausedIn({ config, pauses }: BotView): string[] {
@@ -75,8 +73,8 @@ function pausedIn({ config, pauses }: BotView): string[] {
 
 export function overviewOf(bot: BotView): Overview {
   const { config, store, poller, delivery, isConfigRefused } = bot;
-  const all = Array.from(config().feeds.values(), (feed): FeedStatus => {
-    const state = poller.states.get(feed.key);
+  const all = config().feeds.map((feed): FeedStatus => {
+    const state = poller.stateOf(feed);
     return { feed, state, isFailing: Boolean(state?.failures) };
   });
   const failing = all.filter(({ isFailing }) => isFailing);

@@ -88,10 +88,10 @@ export class Upkeep {
   /** Says whether there was one to forget. */
   private forgetFeed(): boolean {
     const { clock, config, store } = this.bot;
-    store.removedFeeds.review(config(), clock.now());
-    const key = store.removedFeeds.forgetOne(config(), clock.now() - FORGET_FEEDS_AFTER);
-    if (key) store.state('feed').set(key, undefined);
-    return key !== undefined;
+    store.removedFeeds.review(clock.now());
+    const id = store.removedFeeds.forgetOne(config(), clock.now() - FORGET_FEEDS_AFTER);
+    if (id) store.state('feed').set(String(id), undefined);
+    return id !== undefined;
   }
 
   private pruneLeftovers(): void {

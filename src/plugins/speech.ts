@@ -119,7 +119,7 @@ export class PluginOutput {
     const { store, clock, secrets } = this.parts;
     const { name, settings } = runner.plugin;
     const { destination, channel, nick, account } = audience;
-    const feed = nick ? null : store.seen.ensureSpeakerId(audience, `(${name})`);
+    const feed = nick ? null : store.feeds.speakerId(audience, `(${name})`);
     const censor = secrets.censorFor(settings);
     for (const text of lines) {
       if (this.isFull(audience, feed) || !this.allowance.take(`${name} ${targetKey(audience)}`)) {

@@ -65,16 +65,26 @@ function describeFailure(pages: Page[]): string | undefined {
 
 /** One poll, from the request to the feed's new state. */
 export class Poller {
-  readonly states: StateTable<FeedState>;
+  private readonly states: StateTable<FeedState>;
   /** Polls since the start, by how they went. */
   readonly totals: Record<Mark, number> = { '.': 0, '+': 0, x: 0 };
   private stopped = false;
-  /** The config of the bot's very first start, which is nobody's edit. */
-  private readonly firstConfig: Config | undefined;
+  /** The fingerprints of the feeds of the bot's very first start, which are nobody's edit. */
+  private readonly firstSettings: Set<string>;
 
   constructor(private readonly parts: PollerParts) {
     this.states = parts.store.state('feed');
-    this.firstConfig = this.states.isEmpty ? parts.config() : undefined;
+    this.firstSettings = new Set(
+      this.states.isEmpty ? parts.config().feeds.map((feed) => feed.fingerprint) : [],
+    );
+  }
+
+  stateOf(feed: Feed): FeedState | undefined {
+    return this.states.get(String(this.parts.store.feeds.idOf(feed)));
+  }
+
+  private setState(feed: Feed, state: FeedState): void {
+    this.states.set(String(this.parts.store.feeds.idOf(feed)), state);
   }
 
   /** Reads the feeds side by side, then queues their entries in succession. */
@@ -83,10 +93,10 @@ export class Poller {
     const chance = Math.random();
     return readings.map((reading) => {
       // Stopped, or edited meanwhile: nothing is recorded, so the next poll finds the same entries.
-      const isCurrent =
-        !this.stopped &&
-        this.parts.config().feeds.get(reading.feed.key)?.fingerprint === reading.feed.fingerprint;
-      return isCurrent ? this.finish(reading, chance) : {};
+      const { feeds: known } = this.parts.store;
+      const feed = known.current(known.idOf(reading.feed));
+      const isCurrent = !this.stopped && feed?.fingerprint === reading.feed.fingerprint;
+      return isCurrent ? this.finish({ ...reading, feed }, chance) : {};
     });
   }
 
@@ -97,7 +107,7 @@ export class Poller {
   private async read(feed: Feed, options: PollOptions): Promise<PollInProgress> {
     const { reader, intake } = this.parts;
     const { force, freshFor = freshnessOf(feed) } = options;
-    const state = this.states.get(feed.key);
+    const state = this.stateOf(feed);
     const baselines = baselinesOf(this.parts.store, feed);
     // An unchanged document is just what confirms a change.
     const awaitsConfirmation = baselines.some(({ pending }) => pending);
@@ -118,13 +128,13 @@ export class Poller {
     const { clock, log, secrets, alerts } = this.parts;
     const { feed, pages } = reading;
     const now = clock.now();
-    const before = this.states.get(feed.key);
+    const before = this.stateOf(feed);
     // Waiting for a host that turned another feed away is no failure of this one.
     const tried = pages.filter(({ error }) => !(error instanceof HostCoolingDown) || error.refusal);
     if (tried.length === 0) {
       const error = describeFailure(pages);
       log.info(`Not reading ${describeFeed(feed)} yet: ${error}`);
-      this.states.set(feed.key, postponed(feed, before, now, cooldownEnd(pages, now)));
+      this.setState(feed, postponed(feed, before, now, cooldownEnd(pages, now)));
       return { error };
     }
 
@@ -133,7 +143,7 @@ export class Poller {
       selection = this.commit(reading, before);
     } catch (fault) {
       if (!(fault instanceof StorageError)) throw fault;
-      this.states.set(feed.key, postponed(feed, before, now, nextDue(feed, now, { failures: 0, chance })));
+      this.setState(feed, postponed(feed, before, now, nextDue(feed, now, { failures: 0, chance })));
       return { error: fault.message };
     }
 
@@ -143,7 +153,7 @@ export class Poller {
     const health = assessHealth(feed, pages, state, before?.failures ?? 0, this.wasEdited(feed, before));
     state.alerted = health.alerted;
     state.notices = health.notices;
-    this.states.set(feed.key, state);
+    this.setState(feed, state);
     this.totals[state.recent.at(-1) as Mark]++;
 
     if (error) log.warn(`Cannot read ${describeFeed(feed)}: ${error}`);
@@ -157,8 +167,8 @@ export class Poller {
     return { tally: selection && state.tally, error };
   }
 
-  private wasEdited({ key, fingerprint }: Feed, before: FeedState | undefined): boolean {
-    return (before ?? this.firstConfig?.feeds.get(key))?.fingerprint !== fingerprint;
+  private wasEdited({ fingerprint }: Feed, before: FeedState | undefined): boolean {
+    return before ? before.fingerprint !== fingerprint : !this.firstSettings.has(fingerprint);
   }
 
   private commit(

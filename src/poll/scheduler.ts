@@ -33,6 +33,7 @@ type Plan = Pick<FeedState, 'due' | 'polledAt' | 'fingerprint'>;
 
 export interface SchedulerParts {
   clock: Clock;
+  idOf(feed: Feed): number;
   stateOf(feed: Feed): Plan | undefined;
   /** Must move each feed's `due` on. */
   poll(feeds: Feed[]): Promise<unknown>;
@@ -68,11 +69,11 @@ function cohortsOf(feeds: Iterable<Feed>): Cohort[] {
 /** Starts each poll when it is due, from one timer. */
 export class Scheduler {
   private queue = new TinyQueue<Turn>();
-  private cohortOf = new Map<string, Cohort>();
+  private cohortOf = new Map<number, Cohort>();
   /** Due cohorts whose host is busy. They wait here so that they take no other host's turn. */
   private readonly parked = new Map<string, Turn[]>();
   private readonly busyHosts = new Map<string, number>();
-  private readonly polling = new Set<string>();
+  private readonly polling = new Set<number>();
   /** In `once` mode, the feeds that have had their read. */
   private finished: Set<string> | undefined;
   private readonly steadyDues = new WeakMap<Plan, number>();
@@ -97,7 +98,7 @@ export class Scheduler {
     this.calendarCohorts = cohorts.filter((cohort) => cohort.feeds.some(goesByCalendar));
     this.calendarOffset = this.parts.clock.now() - this.parts.clock.steady();
     for (const [index, cohort] of cohorts.entries()) {
-      for (const feed of cohort.feeds) this.cohortOf.set(feed.key, cohort);
+      for (const feed of cohort.feeds) this.cohortOf.set(this.parts.idOf(feed), cohort);
       // Of those that are due at once, the first in the config goes first.
       this.enqueue(cohort, AT_ONCE + index);
     }
@@ -117,8 +118,9 @@ export class Scheduler {
   }
 
   private dueOf(feed: Feed): number {
-    if (this.polling.has(feed.key)) return Infinity;
-    if (this.finished) return this.finished.has(feed.key + feed.fingerprint) ? Infinity : AT_ONCE;
+    const id = this.parts.idOf(feed);
+    if (this.polling.has(id)) return Infinity;
+    if (this.finished) return this.finished.has(`${id} ${feed.fingerprint}`) ? Infinity : AT_ONCE;
     const plan = this.parts.stateOf(feed);
     if (plan?.fingerprint !== feed.fingerprint) return AT_ONCE;
     if (goesByCalendar(feed)) return this.steadyDue(plan, feed);
@@ -175,6 +177,7 @@ export class Scheduler {
   }
 
   private start(cohort: Cohort, now: number): void {
+    const { idOf } = this.parts;
     const feeds = cohort.feeds.filter((feed) => this.dueOf(feed) <= now + earlinessOf(feed));
     const count = (change: number): void => {
       this.running += change;
@@ -183,16 +186,16 @@ export class Scheduler {
     const finish = (earliest: number): void => {
       count(-1);
       for (const feed of feeds) {
-        this.polling.delete(feed.key);
-        this.finished?.add(feed.key + feed.fingerprint);
+        this.polling.delete(idOf(feed));
+        this.finished?.add(`${idOf(feed)} ${feed.fingerprint}`);
       }
-      for (const current of new Set(feeds.map(({ key }) => this.cohortOf.get(key))))
+      for (const current of new Set(feeds.map((feed) => this.cohortOf.get(idOf(feed)))))
         if (current) this.enqueue(current, earliest);
       this.unpark(cohort.host);
       this.advance();
     };
     count(1);
-    for (const feed of feeds) this.polling.add(feed.key);
+    for (const feed of feeds) this.polling.add(idOf(feed));
     this.parts.poll(feeds).then(
       () => finish(AT_ONCE),
       (error: unknown) => {

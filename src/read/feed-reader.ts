@@ -1,11 +1,10 @@
-import { type Config, type Feed, screeningPlugins, type Source } from '../config/config.js';
+import { type Config, type Feed, pageKeyOf, screeningPlugins, type Source } from '../config/config.js';
 import { steps, type StepSettings } from '../config/schema/feed-schema.js';
 import type { DocumentInfo, Fetcher, DocumentRequest } from '../fetch/fetcher.js';
 import type { ConfiguredSite, SiteClient } from '../fetch/site-client.js';
 import type { Document } from '../parse/types.js';
 import type { Recipe } from '../pipeline/draft.js';
 import { type Clock, sleep } from '../runtime/clock.js';
-import { keyOf } from '../runtime/hash.js';
 import type { Censor, Secrets } from '../runtime/secrets.js';
 import type { LinkMemory } from '../store/link-memory.js';
 import { isWebUrl, resolveLink } from '../text/links.js';
@@ -21,7 +20,6 @@ const STEP_KEYS = Object.keys(steps) as (keyof StepSettings)[];
 /** One document of a feed: read, unchanged (no `result`) or failed. */
 export interface Page {
   source: Source;
-  /** Names the source in the feed's state, without giving away its URL. */
   key: string;
   /** The page whose `follow` led here. */
   parent?: Page;
@@ -63,13 +61,7 @@ export function configuredSiteOf({ settings, tls }: Feed, source: Source): Confi
     : undefined;
 }
 
-const addressOf = (source: Source): string =>
-  source.kind === 'http' ? source.url.replace(/#.*/, '') : source.shown;
-const pageOf = (source: Source, parent?: Page): Page => ({
-  source,
-  key: keyOf(addressOf(source)).toString(36),
-  parent,
-});
+const pageOf = (source: Source, parent?: Page): Page => ({ source, key: pageKeyOf(source), parent });
 
 /** From a feed's settings to its entries. It knows nothing of what was posted, so `preview` uses it too. */
 export class FeedReader {

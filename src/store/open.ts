@@ -12,7 +12,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { codeOf, messageOf, UserError } from '../runtime/errors.js';
 import { keyOf } from '../runtime/hash.js';
-import { MIGRATIONS } from './migrations.js';
+import { MIGRATIONS } from './migrations/index.js';
 import { DatabaseLost, Sql } from './sql.js';
 
 export const DATABASE_FILE = 'feedcrier.db';

@@ -1,4 +1,5 @@
 import type { Priority, Target } from '../config/config.js';
+import type { KnownFeed } from './feeds.js';
 import type { Line, LineContent, NewLine } from './line.js';
 import type { Sql } from './sql.js';
 
@@ -200,7 +201,7 @@ export class Outbox {
   }
 
   /** The feeds that have lines waiting, also those that the config no longer names. */
-  waitingFeeds(): (Target & { id: number; name: string })[] {
+  waitingFeeds(): KnownFeed[] {
     return this.sql.rows(
       `SELECT id, destination, channel, name FROM feed WHERE id IN (SELECT feed FROM queue WHERE ${WAITING})`,
     );

@@ -1,79 +1,69 @@
-import { type Config, type Feed, feedKey, sourceOf, type Target, targetKey } from '../config/config.js';
+import { type Feed, pageKeyOf, qualifiedName, sourceOf, type Target, targetKey } from '../config/config.js';
 import { keyOf } from '../runtime/hash.js';
-import type { Sql } from './sql.js';
 
-export interface KnownFeed extends Target {
+/** A row of `feed`, with what its last poll noted. */
+export interface RenameCandidate extends Target {
   id: number;
   name: string;
-  /** Null until the feed has been in the config since format 1. */
+  /** A hash of what it reads. Null until the feed has been in the config since format 1. */
   source: number | null;
-  /** Of its settings when it was last read. */
   fingerprint: string | null;
+  /** As JSON, the key and the digest of each page that was read. */
+  digests: string | null;
 }
 
-const KNOWN = `SELECT id, destination, channel, name, source,
-  (SELECT value ->> 'fingerprint' FROM state WHERE kind = 'feed' AND key = destination || ' ' || channel || ' ' || name) AS fingerprint
-  FROM feed ORDER BY removed_at NOT NULL, id DESC`;
-
-export const keyOfKnown = (known: KnownFeed): string => feedKey(known, known.name);
-
-function readsTheSame(feed: Feed, known: KnownFeed | undefined): boolean {
-  if (!known || targetKey(known) !== targetKey(feed.place)) return false;
-  return known.source === null
-    ? known.fingerprint === feed.fingerprint
-    : known.source === keyOf(sourceOf(feed));
+interface Likeness {
+  ofFeed(feed: Feed): unknown;
+  ofKnown(known: RenameCandidate): unknown;
 }
 
-/** Finds the feeds that the database knows under another name. */
-export class Renames {
-  constructor(private readonly sql: Sql) {}
+const SAME_SETTINGS: Likeness = { ofFeed: (feed) => feed.fingerprint, ofKnown: (known) => known.fingerprint };
+const SAME_SOURCE: Likeness = { ofFeed: (feed) => keyOf(sourceOf(feed)), ofKnown: (known) => known.source };
+/** Format 1 noted no source. Its pages stand in, where an address alone says what is read. */
+const SAME_PAGES: Likeness = {
+  ofFeed: ({ sources, settings }) => Boolean(settings.url && !settings.body) && sources.map(pageKeyOf).join(),
+  ofKnown: ({ source, digests }) =>
+    source === null ? (JSON.parse(digests ?? '[]') as string[][] | null)?.map(([key]) => key).join() : null,
+};
 
-  /** Each renamed feed, with what it was. */
-  find({ feeds }: Config): Map<Feed, KnownFeed> {
-    const byKey = new Map(this.sql.rows<KnownFeed>(KNOWN).map((known) => [keyOfKnown(known), known]));
-    const seeking = [...feeds.values()].filter((feed) => !readsTheSame(feed, byKey.get(feed.key)));
-    const seekingKeys = new Set(seeking.map(({ key }) => key));
-    const offered = new Set(
-      [...byKey].flatMap(([key, known]) => (!feeds.has(key) || seekingKeys.has(key) ? known : [])),
-    );
-    const pairs = pairUp(seeking, offered);
+function readsTheSame(feed: Feed, known: RenameCandidate | undefined): boolean {
+  if (!known) return false;
+  const likenesses = known.source === null ? [SAME_SETTINGS, SAME_PAGES] : [SAME_SOURCE];
+  return likenesses.some(({ ofFeed, ofKnown }) => ofFeed(feed) === ofKnown(known));
+}
 
-    // A feed whose URL was edited keeps its own history, unless the names were passed around.
-    for (let size = -1; size !== pairs.size;) {
-      size = pairs.size;
-      const taken = new Set(pairs.values());
-      for (const feed of pairs.keys()) {
-        const own = byKey.get(feed.key);
-        if (own && !taken.has(own)) pairs.delete(feed);
-      }
-    }
-    return pairs;
+/** The feeds that the database knows under another name, each with its row. `rows` go by `qualifiedName`. */
+export function findRenames(
+  feeds: readonly Feed[],
+  rows: ReadonlyMap<string, RenameCandidate>,
+): Map<Feed, RenameCandidate> {
+  const ownRow = (feed: Feed): RenameCandidate | undefined => rows.get(qualifiedName(feed.place, feed.name));
+  const offered = new Set(rows.values());
+  const seeking: Feed[] = [];
+  for (const feed of feeds) {
+    const own = ownRow(feed);
+    if (own && readsTheSame(feed, own)) offered.delete(own);
+    else seeking.push(feed);
   }
+  const pairs = pairUp(seeking, offered);
 
-  /** Gives the rows their new names, and notes what each feed reads now. */
-  record(pairs: Map<Feed, KnownFeed>, { feeds }: Config): void {
-    const { sql } = this;
-    // In two steps, since two feeds may have swapped names.
-    for (const { id } of pairs.values()) sql.run('UPDATE feed SET name = char(10) || id WHERE id = ?', id);
-    for (const [{ name }, { id }] of pairs)
-      sql.run('UPDATE feed SET name = ?, removed_at = NULL WHERE id = ?', name, id);
-    for (const known of sql.rows<KnownFeed>('SELECT id, destination, channel, name, source FROM feed')) {
-      const feed = feeds.get(keyOfKnown(known));
-      const source = feed ? keyOf(sourceOf(feed)) : known.source;
-      if (source !== known.source) sql.run('UPDATE feed SET source = ? WHERE id = ?', source, known.id);
+  // A feed whose URL was edited keeps its own history, unless the names were passed around.
+  for (let size = -1; size !== pairs.size;) {
+    size = pairs.size;
+    const taken = new Set(pairs.values());
+    for (const [feed, row] of pairs) {
+      const own = ownRow(feed);
+      if (own && (own === row || !taken.has(own))) pairs.delete(feed);
     }
   }
+  return pairs;
 }
 
 /** Of several feeds that read one source, those go together first whose other settings are equal too. */
-function pairUp(seeking: Feed[], offered: Set<KnownFeed>): Map<Feed, KnownFeed> {
-  const pairs = new Map<Feed, KnownFeed>();
-  const ways: [(feed: Feed) => unknown, (known: KnownFeed) => unknown][] = [
-    [(feed) => feed.fingerprint, (known) => known.fingerprint],
-    [(feed) => keyOf(sourceOf(feed)), (known) => known.source],
-  ];
-  for (const [ofFeed, ofKnown] of ways) {
-    const groups = new Map<string, KnownFeed[]>();
+function pairUp(seeking: Feed[], offered: Set<RenameCandidate>): Map<Feed, RenameCandidate> {
+  const pairs = new Map<Feed, RenameCandidate>();
+  for (const { ofFeed, ofKnown } of [SAME_SETTINGS, SAME_SOURCE, SAME_PAGES]) {
+    const groups = new Map<string, RenameCandidate[]>();
     for (const known of offered) {
       const mark = `${targetKey(known)} ${ofKnown(known)}`;
       if (!groups.get(mark)?.push(known)) groups.set(mark, [known]);

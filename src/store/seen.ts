@@ -1,5 +1,4 @@
-import { type Feed, sourceOf, type Target } from '../config/config.js';
-import { keyOf } from '../runtime/hash.js';
+import type { Target } from '../config/config.js';
 import type { Sql } from './sql.js';
 
 /** What stands beside a hash. */
@@ -10,38 +9,10 @@ export interface SeenRow {
 }
 
 export const BARE_ROW: SeenRow = { partner: 0, traits: null };
-const NO_SOURCE = -1;
 
 /** The hashes of the entries that each feed has met. */
 export class Seen {
-  /** For a store that cannot be written: by its key, the number of each feed that was renamed. */
-  readonly renamed = new Map<string, number>();
-
   constructor(private readonly sql: Sql) {}
-
-  /** The number by which other tables name a feed, if it has one yet. */
-  feedId({ key, place, name }: Feed): number | undefined {
-    return this.renamed.get(key) ?? this.idOf(place, name);
-  }
-
-  ensureFeedId(feed: Feed): number {
-    return this.feedId(feed) ?? this.addFeed(feed.place, feed.name, keyOf(sourceOf(feed)));
-  }
-
-  /** For lines that come from no feed, but wait under a name as if they did. */
-  ensureSpeakerId(target: Target, name: string): number {
-    return this.idOf(target, name) ?? this.addFeed(target, name, NO_SOURCE);
-  }
-
-  private idOf({ destination, channel }: Target, name: string): number | undefined {
-    const query = 'SELECT id FROM feed WHERE destination = ? AND channel = ? AND name = ?';
-    return this.sql.value<number>(query, destination, channel, name);
-  }
-
-  private addFeed({ destination, channel }: Target, name: string, source: number): number {
-    const insert = 'INSERT INTO feed (destination, channel, name, source) VALUES (?, ?, ?, ?)';
-    return Number(this.sql.run(insert, destination, channel, name, source).lastInsertRowid);
-  }
 
   hasAny(feedId: number): boolean {
     return this.sql.value('SELECT 1 FROM seen WHERE feed = ? LIMIT 1', feedId) !== undefined;

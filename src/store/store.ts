@@ -1,8 +1,9 @@
-import { type Config, type Feed, type Target, targetKey } from '../config/config.js';
+import { type Config, type Target, targetKey } from '../config/config.js';
 import { type Clock, Timer } from '../runtime/clock.js';
 import { UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import { SECOND } from '../text/units.js';
+import { Feeds } from './feeds.js';
 import { Folds } from './folds.js';
 import { History } from './history.js';
 import { LegacyPosts } from './legacy.js';
@@ -13,7 +14,6 @@ import { Outbox } from './outbox.js';
 import { PluginValues } from './plugin-values.js';
 import { Publications } from './publications.js';
 import { RemovedFeeds } from './removed-feeds.js';
-import { keyOfKnown, type KnownFeed, Renames } from './renames.js';
 import { Seen } from './seen.js';
 import { isStorageFault, type Sql } from './sql.js';
 import { StateTable } from './state.js';
@@ -21,13 +21,12 @@ import { Told } from './told.js';
 import { Unscreened } from './unscreened.js';
 import { Watches } from './watches.js';
 
-/** The kinds of state that belong to one feed, with what stands before its key. */
-const FEED_STATES = { feed: '', silence: '', pause: 'feed ', 'pause-end': 'feed ' };
 const SAVE_DELAY = SECOND / 4;
 const RETRY_DELAY = 5 * SECOND;
 
 /** feedcrier.db. */
 export class Store {
+  readonly feeds: Feeds;
   readonly seen: Seen;
   readonly removedFeeds: RemovedFeeds;
   readonly legacy: LegacyPosts;
@@ -57,7 +56,8 @@ export class Store {
   ) {
     this.sql = opened.database;
     this.seen = new Seen(this.sql);
-    this.removedFeeds = new RemovedFeeds(this.sql);
+    this.feeds = new Feeds(this.sql, readOnly);
+    this.removedFeeds = new RemovedFeeds(this.sql, this.feeds);
     this.legacy = new LegacyPosts(this.sql);
     this.outbox = new Outbox(this.sql);
     this.folds = new Folds(this.sql);
@@ -94,31 +94,11 @@ export class Store {
     }
   }
 
-  /** A feed that reads the same source in the same place keeps its history, backlog and pause, whatever its name. */
-  followRenames(config: Config): void {
-    const renames = new Renames(this.sql);
-    const pairs = renames.find(config);
-    if (this.readOnly) {
-      for (const [{ key }, { id }] of pairs) this.seen.renamed.set(key, id);
-      return this.moveStates(pairs);
-    }
-    this.durably(() => {
-      renames.record(pairs, config);
-      this.moveStates(pairs);
-      for (const table of this.tables.values()) table.save();
-    });
-  }
-
-  private moveStates(pairs: Map<Feed, KnownFeed>): void {
-    for (const [kind, prefix] of Object.entries(FEED_STATES)) {
-      const table = this.state(kind);
-      const moves = Array.from(pairs, ([{ key }, known]) => {
-        const from = prefix + keyOfKnown(known);
-        return { from, to: prefix + key, value: table.get(from) };
-      });
-      for (const { from } of moves) table.set(from, undefined);
-      for (const { to, value } of moves) table.set(to, value);
-    }
+  /** Call with each new config, before its feeds are used. */
+  identifyFeeds(config: Config): void {
+    // A renamed feed is found by what its last poll noted.
+    if (!this.readOnly) this.save();
+    this.watched(() => this.feeds.identify(config));
   }
 
   state<Value>(kind: string): StateTable<Value> {

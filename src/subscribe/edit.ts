@@ -18,7 +18,7 @@ export interface NewFeed {
 }
 
 function feedsIn(config: Config, channel: string): Feed[] {
-  return [...config.feeds.values()].filter(({ place }) => lowerAscii(place.label) === lowerAscii(channel));
+  return config.feeds.filter(({ place }) => lowerAscii(place.label) === lowerAscii(channel));
 }
 
 /** Escapes `${` in a URL from outside, so that it cannot refer to one of our secrets once it is in the config. */
@@ -142,7 +142,7 @@ export function onlyChannel({ feeds, places, alerts, mirror }: Config): string |
   const others = [...places.values()].filter(
     ({ label }) => label !== alerts.label && label !== mirror?.label,
   );
-  const candidates = feeds.size > 0 ? Array.from(feeds.values(), ({ place }) => place) : others;
+  const candidates = feeds.length > 0 ? feeds.map(({ place }) => place) : others;
   const labels = [...new Set(candidates.map(({ label }) => label))];
   return labels.length === 1 ? labels[0] : undefined;
 }

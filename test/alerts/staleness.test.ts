@@ -7,7 +7,7 @@ import { freePort } from '../support/world.js';
 
 test('a stale feed alerts once, also across a restart, and once when it is back', async ({ world }) => {
   const rig = await startDelivery(world, undefined, { Feed: { url: './x', alerts: { stale: '3d' } } });
-  const [quiet, lively] = rig.config().feeds.values();
+  const [quiet, lively] = rig.config().feeds;
   let staleness;
   for (let day = 0; day < 8; day++) {
     staleness?.stop();

@@ -43,10 +43,9 @@ describe.concurrent('commands', () => {
     const { out, log } = await world.run(['opml', 'import', world.write('list', list)]);
     expect(out).toMatch(/Added 2 feeds.*skipped 2/);
     expect(log).toMatch(/"Site": it has no xmlUrl[^]*"Again": #News has its URL already/);
-    expect([...(await load(world)).feeds.keys()]).toEqual([
-      'terminal #news The "Daily" Sun',
-      'terminal #news Two',
-    ]);
+    expect(
+      (await load(world)).feeds.map(({ place, name }) => `${place.destination} ${place.channel} ${name}`),
+    ).toEqual(['terminal #news The "Daily" Sun', 'terminal #news Two']);
   });
 
   test.runIf(existsSync('/dev/full') && findProgram('prlimit'))(

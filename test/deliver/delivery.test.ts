@@ -182,11 +182,9 @@ describe('delivery', () => {
 
   test('old links are pruned, and so is a feed that was removed long ago', async ({ world }) => {
     const rig = await startDelivery(world);
-    const { clock, store, config } = rig;
-    const kept = config().feeds.get('terminal #a low');
-    const ids = [kept, { ...kept, key: 'removed', name: 'Removed' }].map((feed) =>
-      store.seen.ensureFeedId(feed),
-    );
+    const { clock, store } = rig;
+    const ids = ['low', 'high'].map((name) => store.feeds.idOf(rig.feed('#a', name)));
+    await rig.reload({ low: { url: './x', priority: 'low' } });
     for (const id of ids) store.seen.record(id, new Map([[7, BARE_ROW]]));
     store.links.set('short', 'long', 'short');
     const runUpkeepAfter = async (days) => {

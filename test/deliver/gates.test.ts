@@ -132,7 +132,7 @@ test('an outage ends in one more burst, and not in one for each poll', async ({ 
 test('a pause with a length ends by itself, also after a restart', async ({ world }) => {
   const first = await startAt(world, '01-01T06:00', {});
   first.queue('#a', 'Feed', 'one');
-  first.pauses.pause(first.config().feeds.get('terminal #a Feed'), HOUR);
+  first.pauses.pause(first.feed('#a', 'Feed'), HOUR);
   await first.clock.advance(10 * MINUTE);
   await first.stop();
   const second = await startAt(world, '01-01T06:30', {});

@@ -31,7 +31,7 @@ async function feedWith(settings) {
   const config = await configFrom({
     feeds: { '#news': { Feed: { url: './feed', new: 'all', ...settings } } },
   });
-  return config.feeds.values().next().value;
+  return config.feeds[0];
 }
 
 /** The category tells the test which story an entry is. No rule looks at it. */

@@ -5,7 +5,7 @@ import { range } from '../support/documents.js';
 import { configFrom, test } from '../support/test.js';
 
 test('a failing feed alerts from the third failure, and then ever more rarely', async () => {
-  const [feed] = (await configFrom({ feeds: { '#a': { A: { url: './a' } } } })).feeds.values();
+  const [feed] = (await configFrom({ feeds: { '#a': { A: { url: './a' } } } })).feeds;
   const page = { source: feed.sources[0], key: 'k', error: new Error('down') };
   let health = {};
   const alertedAt = range(1, 24 * 60).filter((minute) => {

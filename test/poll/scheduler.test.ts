@@ -15,7 +15,7 @@ describe('the schedule', () => {
       polls.push(due.map(({ name }) => name).join('+'));
       await new Promise((resolve) => clock.after(pollTime, resolve));
       for (const feed of due)
-        states.set(feed.key, {
+        states.set(feed.name, {
           fingerprint: feed.fingerprint,
           polledAt: clock.now(),
           due: feed.settings.schedule ? nextDue(feed, clock.now(), {}) : clock.now() + feed.period,
@@ -24,10 +24,11 @@ describe('the schedule', () => {
     const scheduler = new Scheduler({
       clock,
       poll,
-      stateOf: (feed) => states.get(feed.key),
+      idOf: (feed) => feed.name,
+      stateOf: (feed) => states.get(feed.name),
       onError: rethrow,
     });
-    scheduler.schedule(feeds.values(), false);
+    scheduler.schedule(feeds, false);
     return { polls, clock, states, scheduler, feeds };
   }
 
@@ -92,7 +93,7 @@ describe('the schedule', () => {
       undefined,
       10 * SECOND,
     );
-    scheduler.schedule(feeds.values(), false);
+    scheduler.schedule(feeds, false);
     expect(polls).toEqual(['Slow1', 'Slow2', 'Other']);
     await clock.advance(30 * MINUTE);
     expect(polls).toHaveLength(101);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { MIGRATIONS } from '../../src/store/migrations.js';
+import { MIGRATIONS } from '../../src/store/migrations/index.js';
 import { Sql } from '../../src/store/sql.js';
 import { linesIn } from '../support/hooks.js';
 import { test } from '../support/test.js';

@@ -21,8 +21,9 @@ test('what was pruned causes no repeat', async ({ world }) => {
   const config = await configFrom({ feeds: { '#news': { Redirected } } });
   const store = Store.open(world.folder, new DrivenClock(), memoryLog());
   store.links.prune(Infinity);
-  store.removedFeeds.review(config, 0);
-  expect(store.removedFeeds.forgetOne(config, 1)).toBe('terminal #news Removed');
+  store.identifyFeeds(config);
+  store.removedFeeds.review(0);
+  expect(store.removedFeeds.forgetOne(config, 1)).toBe(2);
   store.close();
 
   site.pages['*'] = { status: 500 };

@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect } from 'vitest';
+import { Sql } from '../../src/store/sql.js';
 import { lastWords, range, SITE, stories } from '../support/documents.js';
+import { linesIn } from '../support/hooks.js';
 import { test } from '../support/test.js';
 
 const configure = (world, feeds) =>
@@ -53,4 +56,20 @@ describe.concurrent('ordinary edits', () => {
     await bot.printed(/^#alerts Feed Feed in #a cannot be read with its new settings: there is no such file/);
     expect(await bot.printed(/^#alerts Feed Added/)).toContain('./none');
   });
+});
+
+test('a feed that is renamed and edited during an upgrade from format 1 posts nothing again', async ({
+  world,
+}) => {
+  const database = new Sql(world.path('feedcrier.db'));
+  database.exec(readFileSync(new URL('../fixtures/format-1.sql', import.meta.url), 'utf8')).close();
+  const url = world.write('feed', stories([1, 2, 3]));
+  world.config({ feeds: { '#news': { Renamed: { url, new: 'all', period: '200ms', max_wait: '1h' } } } });
+  const bot = world.start();
+  bot.type('resume');
+  await bot.printed(/Story 3/);
+  world.write('feed', stories([1, 2, 3, 4]));
+  await bot.printed(/Story 4/);
+  // In the sample, Story 1 is posted and Story 2 waits.
+  expect(lastWords(linesIn(bot, '#news')).sort()).toEqual([2, 3, 4].map((n) => `${SITE}/${n}`));
 });

@@ -20,16 +20,20 @@ describe.concurrent('an edit of the config', () => {
     world.config(text);
     await expect(add(world)).rejects.toThrow(`is there:\nfeeds:\n  "#a":\n    "New": {"url":"${B}"}`);
     const config = await load(world);
-    await expect(removeFeed(config, config.feeds.get('terminal #a Old'), new Secrets())).rejects.toThrow(
-      'by hand',
-    );
+    await expect(
+      removeFeed(
+        config,
+        config.feeds.find(({ name }) => name === 'Old'),
+        new Secrets(),
+      ),
+    ).rejects.toThrow('by hand');
     expect(world.read('config.yaml')).toBe(text);
   });
 
   test('beside a merge is made', async ({ world }) => {
     world.config('x-all: &all {Old: {url: ./a}}\nfeeds:\n  "#a":\n    <<: *all\n  "#b": *all\n');
     await add(world);
-    expect([...(await load(world)).feeds.keys()].join().replaceAll('terminal ', '')).toBe(
+    expect((await load(world)).feeds.map(({ place, name }) => `${place.channel} ${name}`).join()).toBe(
       '#a Old,#a New,#b Old',
     );
   });

@@ -1,4 +1,5 @@
 import { Alerts } from '../../src/alerts/alerts.js';
+import { feedNamed } from '../../src/config/config.js';
 import { Delivery } from '../../src/deliver/delivery.js';
 import { Recorder } from '../../src/deliver/recorder.js';
 import { Pauses } from '../../src/deliver/pauses.js';
@@ -21,15 +22,17 @@ const LEVELS = Object.fromEntries(
 /** The real queue on a real database, before a destination that takes a line every two seconds. */
 export async function startDelivery(world, clock = new DrivenClock(), feeds = LEVELS) {
   let config;
-  const configure = async (next) =>
-    (config = await configFrom({
+  const log = memoryLog();
+  const store = Store.open(world.folder, clock, log);
+  const configure = async (next) => {
+    config = await configFrom({
       alerts_channel: '#alerts',
       history: '30d',
       feeds: { '#a': next, '#b': next },
-    }));
+    });
+    store.identifyFeeds(config);
+  };
   await configure(feeds);
-  const log = memoryLog();
-  const store = Store.open(world.folder, clock, log);
   const parts = {
     clock,
     log,
@@ -61,8 +64,9 @@ export async function startDelivery(world, clock = new DrivenClock(), feeds = LE
     return { send, readyAt: () => readyAt, obstacle: () => undefined };
   };
   await delivery.apply([{ id: 'terminal', signature: '', create }]);
+  rig.feed = (channel, name) => feedNamed(config, { destination: 'terminal', channel }, name);
   rig.queue = (channel, name, ...texts) => {
-    const feed = config.feeds.get(`terminal ${channel} ${name}`);
+    const feed = rig.feed(channel, name);
     for (const title of texts) {
       const content = {
         kind: 'post',
@@ -71,7 +75,7 @@ export async function startDelivery(world, clock = new DrivenClock(), feeds = LE
       };
       store.outbox.add(
         { ...feed.place, ...laneSettings(feed) },
-        { feed: store.seen.ensureFeedId(feed), tag: '', queuedAt: clock.now(), ...content },
+        { feed: store.feeds.idOf(feed), tag: '', queuedAt: clock.now(), ...content },
       );
     }
   };

@@ -6,7 +6,7 @@ import { configFrom } from './test.js';
 /** Gives a function from a document to the entries that a feed with these settings finds in it. */
 export async function readerFor(settings = {}) {
   const config = await configFrom({ feeds: { '#news': { Feed: { url: './feed', ...settings } } } });
-  const [feed] = config.feeds.values();
+  const [feed] = config.feeds;
   const recipe = {
     ...feed.settings,
     feed: { name: 'Feed', url: './feed', channel: '#news' },

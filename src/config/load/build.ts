@@ -1,6 +1,14 @@
 import { isLoopback } from '../../text/links.js';
 import { SECOND } from '../../text/units.js';
-import { type Config, type Feed, MAIN_NETWORK, type Network, targetKey, TERMINAL } from '../config.js';
+import {
+  type Config,
+  type Feed,
+  MAIN_NETWORK,
+  type Network,
+  qualifiedName,
+  targetKey,
+  TERMINAL,
+} from '../config.js';
 import { globalSchema, type GlobalSettings } from '../schema/global-schema.js';
 import { below, type LoadContext, validate } from './context.js';
 import { buildFeed, overlay } from './feeds.js';
@@ -138,7 +146,7 @@ function buildFeeds(
   root: Mapping,
   places: Places,
   { samples, ...context }: LoadContext & Pick<Config, 'samples'>,
-): Map<string, Feed> {
+): Feed[] {
   const feeds = new Map<string, Feed>();
   const written = mappingOf(file.root).feeds;
   const shared = { modules: new ParserModules(context.folder), listens: 'listen' in mappingOf(root.http) };
@@ -179,11 +187,12 @@ function buildFeeds(
         context.report([...(layer?.path ?? path), ...inside], ...problem);
       };
       const feed = buildFeed(name, place, overlay(defaults, own), { ...context, ...shared, service, report });
-      if (feed && feeds.has(feed.key)) report([], 'stands twice in this channel; rename one');
-      if (feed) feeds.set(feed.key, { ...feed, section: label });
+      const key = qualifiedName(place, name);
+      if (feed && feeds.has(key)) report([], 'stands twice in this channel; rename one');
+      if (feed) feeds.set(key, { ...feed, section: label });
     }
   }
-  return feeds;
+  return [...feeds.values()];
 }
 
 function buildNetworks(settings: GlobalSettings, places: Places, context: LoadContext): Network[] {

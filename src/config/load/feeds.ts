@@ -8,7 +8,7 @@ import { Secrets } from '../../runtime/secrets.js';
 import { isLoopback, isWebUrl } from '../../text/links.js';
 import { HOUR, MINUTE } from '../../text/units.js';
 import { alternatives } from '../../text/wording.js';
-import { type Feed, feedKey, type Place, type Source } from '../config.js';
+import { type Feed, type Place, type Source } from '../config.js';
 import { feedSchema, type FeedSettings, FORGES, parsers, URGENT_PERIOD } from '../schema/feed-schema.js';
 import { readFlag } from '../schema/values.js';
 import { below, type LoadContext, readTlsFiles, validate } from './context.js';
@@ -84,7 +84,6 @@ export function buildFeed(name: string, place: Place, raw: Mapping, context: Fee
   const reader = readerOf(settings, context);
   const postsCards = Boolean(context.service?.isRich) && settings.message.title && !settings.message.template;
   return {
-    key: feedKey(place, name),
     name,
     place,
     section: place.label,

@@ -16,7 +16,7 @@ const pathOf = (feed: Feed, key: string): Path => ['feeds', feed.section, feed.n
 export async function probeConfig(config: Config, report: Report): Promise<void> {
   const expressions: { feed: Feed; expression: string }[] = [];
   const modules = new Map<UserModule, Feed>();
-  for (const feed of config.feeds.values()) {
+  for (const feed of config.feeds) {
     const { format, rules } = feed.reader;
     if (format === 'parser' && !modules.has(rules)) modules.set(rules, feed);
     if (format !== 'pandas') continue;

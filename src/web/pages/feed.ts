@@ -1,4 +1,4 @@
-import { describeFeed, type Feed, feedKey, placeLabelled } from '../../config/config.js';
+import { describeFeed, type Feed, feedNamed, placeLabelled } from '../../config/config.js';
 import { laneSettings } from '../../deliver/timing.js';
 import { describeFailures, describeSource } from '../../operate/describe.js';
 import { type BotView, needsAttention, waitingOf } from '../../operate/overview.js';
@@ -66,10 +66,10 @@ export async function feedPage(bot: BotView, query: URLSearchParams): Promise<Ht
   const { store, config } = bot;
   const parts = new PageParts(bot, query);
   const place = placeLabelled(config(), query.get('channel') ?? '');
-  const feed = place && config().feeds.get(feedKey(place, query.get('name') ?? ''));
+  const feed = place && feedNamed(config(), place, query.get('name') ?? '');
   if (!feed) return parts.missing('feed');
-  const state = bot.poller.states.get(feed.key);
-  const feedId = store.seen.feedId(feed);
+  const state = bot.poller.stateOf(feed);
+  const feedId = store.feeds.idOf(feed);
   const waiting = waitingOf(bot, feed);
   const troubles = [
     ...(state?.failures ? [`${describeFailures(state)}: ${state.error}`] : []),
@@ -81,7 +81,7 @@ export async function feedPage(bot: BotView, query: URLSearchParams): Promise<Ht
     settings(feed, bot, parts),
     !feed.settings.hook && polls(state, parts),
     parts.backlog(waiting),
-    feedId !== undefined && parts.waitingLines(store.outbox.oldest(place, feedId, LINES_SHOWN)),
+    parts.waitingLines(store.outbox.oldest(place, feedId, LINES_SHOWN)),
     parts.posts(
       'Recent posts',
       await store.history.find({ target: place, feed: feed.name, limit: POSTS_SHOWN }),

@@ -1,4 +1,4 @@
-import { type Feed, feedKey, type Target, targetKey } from '../../config/config.js';
+import { type Feed, feedNamed, type Target, targetKey } from '../../config/config.js';
 import type { Waiting } from '../../deliver/delivery.js';
 import { labelOf } from '../../deliver/recorder.js';
 import { describePause } from '../../deliver/pauses.js';
@@ -138,7 +138,7 @@ ${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${fac
   posts(heading: string, posts: Posted[], otherwise: string = 'Nothing has been posted yet.'): Content {
     const { markup } = this;
     const row = (post: Posted): Markup => {
-      const feed = this.bot.config().feeds.get(feedKey(post, post.feed));
+      const feed = feedNamed(this.bot.config(), post, post.feed);
       return markup`<span class="name"><b>${feed ? this.feedLink(feed) : post.feed}</b> <small>${this.channelLink(post)}</small></span>
 <span>${isWebUrl(post.url) ? markup`<a href="${post.url}" rel="noreferrer nofollow">${post.title}</a>` : post.title}</span>
 <small>${this.time(post.postedAt)}</small>`;

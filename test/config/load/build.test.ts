@@ -8,7 +8,7 @@ test('one key puts its feeds in several places, each with its own defaults', asy
     channels: { '#b': { defaults: { burst: 2 } } },
     feeds: { '#a, #b,team': { Blog: { url: './x' } }, '#a': { Own: { url: './y' } } },
   });
-  const feeds = [...config.feeds.values()];
+  const feeds = config.feeds;
   expect(feeds.map(({ place, name, settings }) => [place.label, name, settings.burst])).toEqual([
     ['#a', 'Blog', undefined],
     ['#b', 'Blog', 2],

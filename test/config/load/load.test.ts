@@ -83,7 +83,7 @@ test('the feed wins over its channel, and the channel over the defaults', async 
       '#other': { B: { url: './b' } },
     },
   });
-  expect([...feeds.values()]).toMatchObject([
+  expect(feeds).toMatchObject([
     {
       period: 12 * MINUTE,
       priority: 'urgent',
@@ -98,13 +98,13 @@ test('anchors by the thousand, nulls, yes and no, and names that look like numbe
   const config = await configFrom(
     `nick: Bot\nmode:\ntaxonomies: [&base {shorten: no, https: Yes, group: g}]\nfeeds:\n  "#a":\n${feeds.join('\n')}`,
   );
-  expect(config.feeds.size).toBe(1000);
-  expect([...config.feeds.values()][6]).toMatchObject({
+  expect(config.feeds.length).toBe(1000);
+  expect(config.feeds[6]).toMatchObject({
     name: '007',
     shorten: false,
     settings: { https: true },
   });
-  expect([...config.feeds.values()][6].settings.group).toBeUndefined();
+  expect(config.feeds[6].settings.group).toBeUndefined();
   expect(config.alerts.label).toBe('##Bot-alerts');
 });
 
@@ -121,7 +121,7 @@ test('${NAME} is filled in from secrets.env, but never in a pattern', async ({ w
     }),
     secrets,
   );
-  const [{ sources, settings }] = config.feeds.values();
+  const [{ sources, settings }] = config.feeds;
   expect(sources[0]).toMatchObject({
     url: 'https://example.org/s3cret#value',
     shown: 'https://example.org/***',
@@ -135,5 +135,5 @@ test('an untrusted feed inherits no credentials', async () => {
     defaults: { headers: { Authorization: 'x' } },
     feeds: { '#a': { A: { url: 'https://example.org', trusted: false } } },
   });
-  expect([...feeds.values()][0].settings.headers).toBeUndefined();
+  expect(feeds[0].settings.headers).toBeUndefined();
 });

@@ -11,7 +11,7 @@ const feedWith = async (lines) =>
       await configFrom(
         `feeds:\n  "#a":\n    A:\n      url: http://example.org/\n      ${lines.replaceAll('\n', '\n      ')}`,
       )
-    ).feeds.values(),
+    ).feeds,
   ][0];
 
 test.for([
