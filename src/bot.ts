@@ -111,7 +111,7 @@ export class Bot {
       cache,
       onFalseValidator: (finding) => alerts.raise(falseValidatorAlert(finding)),
     }));
-    const { http, client, reader, fetcher } = reading;
+    const { http, client, reader } = reading;
     const plugins = (this.plugins = new Plugins({ ...base, client, alert: (alert) => alerts.raise(alert) }));
     this.staleness = new Staleness({ ...base, alerts });
     const intake = new Intake({
@@ -157,7 +157,7 @@ export class Bot {
       answer: (question) => answerShell(question, controls, log),
     });
     this.web = new WebServer(this.view, { ...base, reader, intake, alerts });
-    this.upkeep = new Upkeep(this.view, { ...base, fetcher });
+    this.upkeep = new Upkeep(this.view, base);
   }
 
   async start(): Promise<void> {

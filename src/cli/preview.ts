@@ -4,7 +4,7 @@ import { feedForUrl } from '../config/load/feeds.js';
 import { loadConfig, parseConfig } from '../config/load/load.js';
 import { composeMessage } from '../deliver/compose.js';
 import { withoutArchive } from '../intake/archive.js';
-import { baselinesOf } from '../intake/changes.js';
+import { baselinesOf } from '../intake/watches.js';
 import { firstPosts, Novelty } from '../intake/novelty.js';
 import { inPostingOrder } from '../intake/order.js';
 import type { Verdict } from '../intake/verdict.js';

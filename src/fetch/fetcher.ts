@@ -82,7 +82,7 @@ type Fetched = { info: DocumentInfo; bytes?: Buffer };
 
 /** Gets documents with as few requests as it can: shared between feeds, from the cache, or conditionally. */
 export class Fetcher {
-  readonly infos: StateTable<DocumentInfo>;
+  private readonly infos: StateTable<DocumentInfo>;
   private readonly liars: StateTable<true>;
   private readonly underWay = new Map<string, Promise<Fetched>>();
   /** For each that this process stored: when, in steady time, and what it was with its secrets. */

@@ -4,7 +4,8 @@ import type { Entry } from '../pipeline/entry.js';
 import { keyOf } from '../runtime/hash.js';
 import type { SeenRow } from '../store/seen.js';
 import type { FieldComparison } from './comparison.js';
-import { SHARED, type Match } from './seen-entries.js';
+import type { FeedMemory } from './feed-memory.js';
+import type { Match } from './seen-entries.js';
 
 export function format1LinkKey({ format1, hashes }: Entry): number {
   return format1?.link ? keyOf(`link ${bareLink(format1.link)}`) : hashes.link;
@@ -22,7 +23,7 @@ export class Format1Entries {
   private readonly rows: ReadonlyMap<number, SeenRow>;
 
   constructor(
-    recall: (hashes: number[]) => ReadonlyMap<number, SeenRow>,
+    memory: FeedMemory,
     entries: Entry[],
     /** The time of the feed's last read and of this one, and whether the upgrade came between them. */
     private readonly lastRead: { at: number; now: number; wasInFormat1: boolean },
@@ -32,7 +33,7 @@ export class Format1Entries {
       format1IdKey(each) ?? 0,
       format1TitleKey(each),
     ]);
-    this.rows = new Map([...recall(hashes)].filter(([, { traits }]) => traits === null));
+    this.rows = new Map([...memory.seen(hashes)].filter(([, { traits }]) => traits === null));
   }
 
   hasLink(entry: Entry): boolean {
@@ -53,9 +54,9 @@ export class Format1Entries {
     if (this.rows.size === 0) return [];
     const title = this.hasTitle(entry) ? 'same' : 'different';
     const link = this.rows.get(format1LinkKey(entry));
-    if (link && link.partner !== SHARED && !hasSharedLink)
+    if (link && !link.isShared && !hasSharedLink)
       return [
-        { by: 'link', comparison: { link: 'same', title, id: this.compareId(entry, link.partner > 0) } },
+        { by: 'link', comparison: { link: 'same', title, id: this.compareId(entry, Boolean(link.hadId)) } },
       ];
 
     // A link with a session in it was another at each poll, and a shared one was any entry's.

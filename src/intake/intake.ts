@@ -10,11 +10,11 @@ import { keyOf } from '../runtime/hash.js';
 import { LEVELS } from '../store/outbox.js';
 import { BARE_ROW, type SeenRow } from '../store/seen.js';
 import type { Store } from '../store/store.js';
-import type { Baseline } from '../store/watches.js';
 import { linkedMessage } from '../text/message.js';
 import { SECOND } from '../text/units.js';
 import { FROM_ARCHIVE, horizonAfter, withoutArchive } from './archive.js';
-import { changesOf, watchRulesOf } from './changes.js';
+import { changesOf } from './watches.js';
+import type { StateChanges } from '../store/last-states.js';
 import type { EarlierReads } from './earlier-reads.js';
 import { firstPosts, Novelty } from './novelty.js';
 import { inPostingOrder } from './order.js';
@@ -45,8 +45,7 @@ export interface Selection {
   archived: number;
   horizon?: number;
   learned: ReadonlyMap<number, SeenRow>;
-  /** What a watch is to remember, if that has changed. */
-  baselines?: Baseline[];
+  states: StateChanges;
 }
 
 /** What a webhook brought for one of its feeds. */
@@ -72,14 +71,11 @@ export class Intake {
   constructor(private readonly parts: IntakeParts) {}
 
   select(feed: Feed, pages: Page[], state: EarlierReads | undefined): Selection {
-    if (feed.settings.watch)
-      return {
-        ...changesOf(this.parts.store, feed, pages),
-        skipped: 0,
-        archived: 0,
-        firstPages: new Set(),
-        learned: new Map(),
-      };
+    if (feed.settings.watch) {
+      const { changed, baselines } = changesOf(this.parts.store, feed, pages);
+      const posts = changed.flatMap(({ result }) => result?.batch?.entries ?? []);
+      return { posts, states: baselines, skipped: 0, archived: 0, firstPages: new Set(), learned: new Map() };
+    }
     const now = this.parts.clock.now();
     const novelty = new Novelty(this.parts.store, feed, state, now);
     const { isNewFeed } = novelty;
@@ -111,6 +107,7 @@ export class Intake {
       archived: sifted.filter(({ old }) => old === FROM_ARCHIVE).length,
       horizon: horizonAfter(verdicts, feed, state?.horizon, now),
       learned: novelty.learned,
+      states: novelty.memory.newStates,
     };
   }
 
@@ -128,12 +125,17 @@ export class Intake {
     );
   }
 
-  commit(feed: Feed, { posts, skipped, learned, baselines }: Selection, shortLinks: ShortLinks): void {
-    const { store } = this.parts;
-    if (posts.length === 0 && learned.size === 0 && !baselines) return;
+  commit(feed: Feed, { posts, skipped, learned, states }: Selection, shortLinks: ShortLinks): void {
+    const { store, clock } = this.parts;
+    if (posts.length + learned.size + states.size === 0) return;
     store.transaction(() => {
       this.queue(feed, posts, learned, shortLinks);
-      if (baselines) store.watches.record(store.feeds.idOf(feed), watchRulesOf(feed), baselines);
+      store.lastStates.record(
+        store.feeds.idOf(feed),
+        feed.settings.watch ? 'watch' : 'entry',
+        states,
+        clock.now(),
+      );
     });
     if (posts.length + skipped > 0) this.parts.onNews?.(feed);
   }
@@ -148,7 +150,7 @@ export class Intake {
       for (const [index, { feed, posts, told }] of notifications.entries()) {
         const feedId = store.feeds.idOf(feed);
         if (store.seen.recall(feedId, [...learned.keys()]).size > 0) continue;
-        if (told) store.told.record(feedId, told, clock.now());
+        if (told) store.lastStates.record(feedId, 'hook', told, clock.now());
         this.queue(feed, posts, learned, shortLinks[index] ?? new Map());
         queued += posts.length;
       }

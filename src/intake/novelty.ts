@@ -13,6 +13,7 @@ import {
   type IdentityField,
   IDENTITY_FIELDS,
 } from './comparison.js';
+import { FeedMemory } from './feed-memory.js';
 import { format1LinkKey, Format1Entries } from './format-1-entries.js';
 import { type Candidate, Quirks } from './quirks.js';
 import { SeenEntries, type Match } from './seen-entries.js';
@@ -39,7 +40,7 @@ interface DocumentFacts {
 /** Says which entries of one poll are new. It writes nothing, but gathers the hashes to remember. */
 export class Novelty {
   private readonly seen: SeenEntries;
-  private readonly recall: (hashes: number[]) => ReadonlyMap<number, SeenRow>;
+  readonly memory: FeedMemory;
   private readonly hasHashes: boolean;
 
   constructor(
@@ -50,8 +51,8 @@ export class Novelty {
   ) {
     const feedId = store.feeds.idOf(feed);
     this.hasHashes = store.seen.hasAny(feedId);
-    this.recall = (hashes) => (hashes.length === 0 ? new Map() : store.seen.recall(feedId, hashes));
-    this.seen = new SeenEntries(this.recall);
+    this.memory = new FeedMemory(store, feedId);
+    this.seen = new SeenEntries(this.memory);
   }
 
   /** A feed that was read and held nothing has a history too, unless its settings were to blame. */
@@ -65,7 +66,7 @@ export class Novelty {
   get firstReadLimit(): number {
     const { store, feed } = this;
     const feedId = store.feeds.idOf(feed);
-    return store.removedFeeds.wasForgotten(feedId) ? 0 : feed.settings.new;
+    return store.retention.wasForgotten(feedId) ? 0 : feed.settings.new;
   }
 
   get learned(): ReadonlyMap<number, SeenRow> {
@@ -93,13 +94,7 @@ export class Novelty {
 
   /** After an edit of the settings, an entry may differ for that reason alone. */
   private withUpdates(given: Verdict[]): Verdict[] {
-    const { verdicts, learned } = withUpdates(
-      given,
-      this.recall,
-      this.state?.readWith === this.feed.fingerprint,
-    );
-    for (const [key, row] of learned) this.seen.learned.set(key, row);
-    return verdicts;
+    return withUpdates(given, this.memory, this.state?.readWith === this.feed.fingerprint);
   }
 
   private factsOf(batch: Batch): DocumentFacts {
@@ -125,7 +120,7 @@ export class Novelty {
     const { seen, state, now } = this;
     const unsettled = entries.filter(({ hashes }) => !seen.isUnchanged(hashes));
     const lastRead = { at: state?.readAt ?? Infinity, now, wasInFormat1: !seen.hasTraits };
-    return new Format1Entries(this.recall, this.hasHashes ? unsettled : [], lastRead);
+    return new Format1Entries(this.memory, this.hasHashes ? unsettled : [], lastRead);
   }
 
   private candidateOf(entry: Entry, { identity }: Batch, format1: Format1Entries): Candidate {

@@ -3,8 +3,8 @@ import type { EntryHashes } from '../pipeline/hashes.js';
 import { BARE_ROW, type SeenRow } from '../store/seen.js';
 import { compareTraits, type FieldComparison, traitsOf, type IdentityField } from './comparison.js';
 
-/** As a link's partner: several entries had it. */
-export const SHARED = -1;
+import type { FeedMemory } from './feed-memory.js';
+
 const KEY_RANGE = 2 ** 52;
 
 /** An earlier entry that has a key in common with the one being judged. */
@@ -33,17 +33,18 @@ export class SeenEntries {
   /** The traits of this poll's entries, by each of their keys. */
   private readonly met = new Map<number, string>();
 
-  constructor(private readonly recall: (hashes: number[]) => ReadonlyMap<number, SeenRow>) {}
+  constructor(private readonly memory: FeedMemory) {}
 
   /** A redirect is asked again after a time, and may then fail or lead elsewhere. An entry goes by its first answer. */
   withFirstTargets(entries: Entry[]): Entry[] {
-    const known = this.recall(entries.flatMap(({ redirectedFrom }) => redirectedFrom ?? []));
+    const known = this.memory.states(entries.flatMap(({ redirectedFrom }) => redirectedFrom ?? []));
     return entries.map((entry) => {
       const { redirectedFrom, hashes, sharedLink } = entry;
       if (redirectedFrom === undefined) return entry;
-      const link = known.get(redirectedFrom)?.partner;
-      if (link === undefined) this.learned.set(redirectedFrom, { partner: hashes.link, traits: '' });
-      if (link === undefined || link === hashes.link) return entry;
+      const first = known.get(redirectedFrom);
+      if (first === undefined) this.memory.setState(redirectedFrom, String(hashes.link));
+      const link = Number(first ?? hashes.link);
+      if (link === hashes.link) return entry;
       return {
         ...entry,
         hashes: { ...hashes, link },
@@ -58,7 +59,7 @@ export class SeenEntries {
       hashes.title,
       sharedLink,
     ]);
-    for (const [hash, row] of this.recall(hashes.filter((hash) => hash !== undefined)))
+    for (const [hash, row] of this.memory.seen(hashes.filter((hash) => hash !== undefined)))
       this.stored.set(hash, row);
   }
 
@@ -82,7 +83,7 @@ export class SeenEntries {
   }
 
   wasShared(link: number): boolean {
-    return this.stored.get(link)?.partner === SHARED;
+    return this.stored.get(link)?.isShared ?? false;
   }
 
   earlierMatches(hashes: EntryHashes): Match[] {
@@ -103,7 +104,7 @@ export class SeenEntries {
     const note = (key: number | undefined): void => {
       if (key === undefined || this.met.has(key)) return;
       this.met.set(key, traits);
-      if (this.stored.get(key)?.traits !== traits) this.learned.set(key, { partner: 0, traits });
+      if (this.stored.get(key)?.traits !== traits) this.learned.set(key, { traits });
     };
     note(isShared ? keys.title : keys.link);
     // A value that is made up for each request would only fill the database.
@@ -113,8 +114,8 @@ export class SeenEntries {
 
     const link = isShared ? hashes.link : sharedLink;
     const row = link === undefined ? undefined : this.stored.get(link);
-    if (link !== undefined && (row?.partner !== SHARED || row.traits === null))
-      this.learned.set(link, { partner: SHARED, traits: row?.traits ?? '' });
+    if (link !== undefined && (!row?.isShared || row.traits === null))
+      this.learned.set(link, { isShared: true, traits: row?.traits ?? '' });
   }
 
   private matches(hashes: EntryHashes, traitsAt: (key: number) => string | null | undefined): Match[] {

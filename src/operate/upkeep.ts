@@ -1,4 +1,3 @@
-import type { Fetcher } from '../fetch/fetcher.js';
 import { Timer } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../text/units.js';
@@ -6,11 +5,7 @@ import { byteSize, duration } from '../text/wording.js';
 import type { BotView } from './overview.js';
 
 const ROUND = 30 * SECOND;
-const FORGET_LINKS_AFTER = 30 * DAY;
-const FORGET_TOLD_AFTER = 30 * DAY;
-const FORGET_PRIVATE_AFTER = 7 * DAY;
-const FORGET_SOURCES_AFTER = 60 * DAY;
-const FORGET_FEEDS_AFTER = 180 * DAY;
+
 /** A smaller step of the calendar is an ordinary correction. */
 const NOTABLE_STEP = 10 * MINUTE;
 
@@ -24,12 +19,7 @@ export class Upkeep {
 
   constructor(
     private readonly bot: BotView,
-    private readonly parts: {
-      log: Log;
-      fetcher: Fetcher;
-
-      onError(error: unknown): void;
-    },
+    private readonly parts: { log: Log; onError(error: unknown): void },
   ) {
     this.timer = new Timer(bot.clock);
     this.calendarOffset = bot.clock.now() - bot.clock.steady();
@@ -51,11 +41,10 @@ export class Upkeep {
       delivery.healStalls();
       const mayPrune = this.trustsCalendar();
       delivery.checkBacklogs();
-      if (store.outbox.sweep() || (mayPrune && this.pruneSlice())) return this.start();
+      if (store.outbox.sweep()) return this.start();
       if (clock.steady() < this.nextHourly) return;
-      if (mayPrune && this.forgetFeed()) return this.start();
+      if (mayPrune && store.retention.pruneSlice(config(), clock.now())) return this.start();
       this.nextHourly = clock.steady() + HOUR;
-      if (mayPrune) this.pruneLeftovers();
       if (config().settings.tracemalloc) this.logMemory();
     } catch (error) {
       this.parts.onError(error);
@@ -74,33 +63,6 @@ export class Upkeep {
       );
     }
     return clock.steady() >= this.calendarTrustedAt;
-  }
-
-  /** In slices, so that the connection is never blocked. Says whether more may be left. */
-  private pruneSlice(): boolean {
-    const { clock, config, store } = this.bot;
-    const now = clock.now();
-    return (
-      store.history.prune(now - config().settings.history) || store.links.prune(now - FORGET_LINKS_AFTER)
-    );
-  }
-
-  /** Says whether there was one to forget. */
-  private forgetFeed(): boolean {
-    const { clock, config, store } = this.bot;
-    store.removedFeeds.review(clock.now());
-    const id = store.removedFeeds.forgetOne(config(), clock.now() - FORGET_FEEDS_AFTER);
-    if (id) store.state('feed').set(String(id), undefined);
-    return id !== undefined;
-  }
-
-  private pruneLeftovers(): void {
-    const now = this.bot.clock.now();
-    this.bot.store.folds.prune(now - this.bot.config().settings.history);
-    this.bot.store.outbox.pruneAside(now - DAY);
-    this.bot.store.outbox.prunePrivate(now - FORGET_PRIVATE_AFTER);
-    this.bot.store.told.prune(now - FORGET_TOLD_AFTER);
-    this.parts.fetcher.infos.prune('fetchedAt', now - FORGET_SOURCES_AFTER);
   }
 
   private logMemory(): void {

@@ -1,7 +1,7 @@
 import type { Alerts } from '../alerts/alerts.js';
 import { type Config, describeFeed, type Feed } from '../config/config.js';
 import { HostCoolingDown } from '../fetch/host-limiter.js';
-import { baselinesOf } from '../intake/changes.js';
+import { baselinesOf } from '../intake/watches.js';
 import type { Intake, Selection, ShortLinks } from '../intake/intake.js';
 import type { FeedReader, Page } from '../read/feed-reader.js';
 import { VERSION } from '../runtime/about.js';
@@ -110,7 +110,7 @@ export class Poller {
     const state = this.stateOf(feed);
     const baselines = baselinesOf(this.parts.store, feed);
     // An unchanged document is just what confirms a change.
-    const awaitsConfirmation = baselines.some(({ pending }) => pending);
+    const awaitsConfirmation = [...baselines.values()].some(({ pending }) => pending);
     const canSkip =
       !force && !awaitsConfirmation && state?.fingerprint === feed.fingerprint && state.version === VERSION;
     const pages = await reader.read(feed, {
@@ -179,7 +179,7 @@ export class Poller {
     const { intake } = this.parts;
     // Chosen again, because other polls may have queued the same links while we waited.
     const current =
-      selection.posts.length > 0 || selection.baselines ? intake.select(feed, pages, state) : selection;
+      selection.posts.length > 0 || selection.states.size > 0 ? intake.select(feed, pages, state) : selection;
     intake.commit(feed, current, shortLinks ?? new Map());
     return current;
   }

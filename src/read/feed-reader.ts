@@ -32,8 +32,8 @@ export interface ReadOptions
   extends Pick<DocumentRequest, 'freshFor' | 'force'>, Pick<Job, 'recordsOnly' | 'withDetails'> {
   /** By page key, the documents that need not be parsed again. */
   digests?: [key: string, digest: string][];
-  /** For a watch, what each page last said. */
-  baselines?: { page: string; value: string }[];
+  /** For a watch, what each page last said, by its key. */
+  baselines?: ReadonlyMap<string, { value: string }>;
 }
 
 export interface ReaderParts {
@@ -116,7 +116,7 @@ export class FeedReader {
     if (info.cutOff && feed.reader.format !== 'feed')
       throw new Error('the connection ended in the middle of the document');
     page.info = info;
-    const baseline = baselines?.find((each) => each.page === key)?.value;
+    const baseline = baselines?.get(key)?.value;
     page.result = document && (await this.process(feed, { ...document, baseline }, wishes, site));
   }
 

@@ -70,9 +70,4 @@ export class Folds {
   skipRest(fold: Fold, reader: string): void {
     this.sql.run('INSERT OR REPLACE INTO fold_reader VALUES (?, ?, ?)', fold.id, reader, fold.count);
   }
-
-  prune(before: number): void {
-    this.sql.run('DELETE FROM fold_reader WHERE fold IN (SELECT id FROM fold WHERE made_at < ?)', before);
-    this.sql.run('DELETE FROM fold WHERE made_at < ?', before);
-  }
 }

@@ -25,7 +25,6 @@ interface Slice {
 }
 
 const POSTS = 'SELECT id, destination, channel, feed, title, url, posted_at AS postedAt FROM history';
-const PRUNED_AT_ONCE = 1000;
 const SEARCHED_AT_ONCE = 2000;
 const MOST_WORDS = 12;
 
@@ -112,12 +111,5 @@ export class History {
       await setImmediate();
     }
     return found.slice(0, limit);
-  }
-
-  /** Deletes a slice of the posts before a time, and says whether more may be left. */
-  prune(before: number): boolean {
-    const remove =
-      'DELETE FROM history WHERE posted_at < ? AND id IN (SELECT id FROM history ORDER BY id LIMIT ?)';
-    return this.sql.run(remove, before, PRUNED_AT_ONCE).changes === PRUNED_AT_ONCE;
   }
 }

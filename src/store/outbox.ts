@@ -238,18 +238,4 @@ export class Outbox {
   countPrivate(): number {
     return Number(this.sql.value("SELECT total(count) FROM queue WHERE feed IS NULL AND kind = 'private'"));
   }
-
-  /** For those who never came back. */
-  prunePrivate(before: number): void {
-    const remove =
-      "DELETE FROM outbox WHERE queue IN (SELECT id FROM queue WHERE feed IS NULL AND kind = 'private') AND queued_at < ?";
-    this.sql.run(remove, before);
-  }
-
-  /** Alerts that were refused for good belong to no feed, so nobody could drop them. They are in the log. */
-  pruneAside(before: number): void {
-    const remove =
-      "DELETE FROM outbox WHERE queue IN (SELECT id FROM queue WHERE feed IS NULL AND hold = 'aside') AND queued_at < ?";
-    this.sql.run(remove, before);
-  }
 }

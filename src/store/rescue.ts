@@ -63,7 +63,7 @@ function copyFeeds(damaged: Sql, rescued: Sql): Map<unknown, number> {
     if (id === undefined) continue;
     ids.set(feed.id, id);
     const seen = readable(() => damaged.rows<Row>('SELECT * FROM seen WHERE feed = ?', feed.id)) ?? [];
-    const copy = 'INSERT OR REPLACE INTO seen VALUES (?, @hash, @partner, @traits)';
+    const copy = 'INSERT OR REPLACE INTO seen VALUES (?, @hash, @link_flag, @traits)';
     readable(() => seen.forEach((row) => rescued.run(copy, id, row)));
   }
   return ids;

@@ -3,12 +3,17 @@ import type { Sql } from './sql.js';
 
 /** What stands beside a hash. */
 export interface SeenRow {
-  /** For a link: -1 if several entries shared it; in format 1, otherwise its id's hash. For a redirect: its target's. */
-  partner: number;
+  /** Five short hashes of the entry as it was last met. Null in the rows of format 1, and for a bare hash. */
   traits: string | null;
+  /** For a link: several entries had it. */
+  isShared?: boolean;
+  /** For a link of format 1: its entry had an id. */
+  hadId?: boolean;
 }
 
-export const BARE_ROW: SeenRow = { partner: 0, traits: null };
+export const BARE_ROW: SeenRow = { traits: null };
+/** As `link_flag`. Format 1 wrote the hash of the entry's id there, which is above zero. */
+const SHARED = -1;
 
 /** The hashes of the entries that each feed has met. */
 export class Seen {
@@ -20,16 +25,21 @@ export class Seen {
 
   /** Those of the hashes that are known. */
   recall(feedId: number, hashes: number[]): Map<number, SeenRow> {
-    const query = `SELECT json_group_array(json_array(hash, json_object('partner', partner, 'traits', traits)))
+    if (hashes.length === 0) return new Map();
+    const query = `SELECT json_group_array(json_array(hash, traits, link_flag))
       FROM json_each(?) AS asked CROSS JOIN seen ON seen.feed = ? AND seen.hash = asked.value`;
-    const rows = this.sql.value<string>(query, JSON.stringify(hashes), feedId) ?? '[]';
-    return new Map(JSON.parse(rows) as [number, SeenRow][]);
+    const json = this.sql.value<string>(query, JSON.stringify(hashes), feedId) ?? '[]';
+    const rows = JSON.parse(json) as [hash: number, traits: string | null, flag: number][];
+    return new Map(
+      rows.map(([hash, traits, flag]) => [hash, { traits, isShared: flag === SHARED, hadId: flag > 0 }]),
+    );
   }
 
   record(feedId: number, rows: ReadonlyMap<number, SeenRow>): void {
-    const insert =
-      'INSERT OR REPLACE INTO seen SELECT ?, value ->> 0, value ->> 1, value ->> 2 FROM json_each(?)';
-    const values = Array.from(rows, ([hash, { partner, traits }]) => [hash, partner, traits]);
+    const insert = `INSERT INTO seen (feed, hash, link_flag, traits)
+      SELECT ?, value ->> 0, value ->> 1, value ->> 2 FROM json_each(?) WHERE TRUE
+      ON CONFLICT DO UPDATE SET link_flag = excluded.link_flag, traits = excluded.traits`;
+    const values = Array.from(rows, ([hash, { isShared, traits }]) => [hash, isShared ? SHARED : 0, traits]);
     if (rows.size > 0) this.sql.run(insert, feedId, JSON.stringify(values));
   }
 

@@ -45,12 +45,9 @@ export class StateTable<Value> {
     this.onChange();
   }
 
-  /** Forgets the values whose `field` holds a time before `limit`. */
-  prune(field: keyof Value & string, limit: number): void {
-    const query = 'SELECT key FROM state WHERE kind = ? AND value ->> ? < ?';
-    for (const { key } of this.sql.rows<{ key: string }>(query, this.kind, field, limit)) {
-      if (!this.unsaved.has(key)) this.set(key, undefined);
-    }
+  /** Call when the key's row was deleted from outside. A newer value that has yet to be saved stays. */
+  evict(key: string): void {
+    if (!this.unsaved.has(key)) this.values.delete(key);
   }
 
   save(): void {

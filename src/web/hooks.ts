@@ -161,7 +161,7 @@ export class Hooks {
     for (const feed of feeds) {
       try {
         // A transaction first notices a file that was overwritten, where a bare read would fail.
-        const told = store.transaction(() => store.told.by(store.feeds.idOf(feed)));
+        const told = store.transaction(() => store.lastStates.all(store.feeds.idOf(feed), 'hook'));
         const { batch, parsed } = await reader.process(feed, { ...document, told });
         if (parsed.isPing) this.confirmPing(feed);
         for (const warning of batch?.warnings ?? []) log.warn(`${describeFeed(feed)}: ${warning}`);

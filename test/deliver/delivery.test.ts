@@ -81,7 +81,7 @@ describe('delivery', () => {
   test('a clock that jumps years ahead for a while costs no history', async ({ world }) => {
     const rig = await startDelivery(world);
     const { queue, clock, store, log } = rig;
-    new Upkeep(rig, { ...rig, fetcher: { infos: store.state('source') } }).start();
+    new Upkeep(rig, rig).start();
     queue('#a', 'urgent', 'words');
     await clock.advance(MINUTE);
     clock.step(3650 * DAY);
@@ -174,7 +174,7 @@ describe('delivery', () => {
     queue('#a', 'urgent', 'old words');
     await clock.advance(31 * DAY);
     queue('#a', 'urgent', 'new words');
-    new Upkeep(rig, { ...rig, fetcher: { infos: store.state('source') } }).start();
+    new Upkeep(rig, rig).start();
     await clock.advance(MINUTE);
     expect(await store.history.find({ words: 'word', limit: 5 })).toMatchObject([{ title: 'new words' }]);
     expect(store.seen.hasAny(1)).toBe(true);
@@ -189,7 +189,7 @@ describe('delivery', () => {
     store.links.set('short', 'long', 'short');
     const runUpkeepAfter = async (days) => {
       clock.step(days * DAY);
-      const upkeep = new Upkeep(rig, { ...rig, fetcher: { infos: store.state('source') } });
+      const upkeep = new Upkeep(rig, rig);
       upkeep.start();
       await clock.advance(MINUTE);
       upkeep.stop();

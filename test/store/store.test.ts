@@ -170,10 +170,7 @@ describe.concurrent('the database', () => {
     store.onRescued = log.warn;
     const config = await configFrom({ feeds: {} });
     const delivery = { checkBacklogs() {}, healStalls() {} };
-    new Upkeep(
-      { clock, store, delivery, config: () => config },
-      { log, fetcher: { infos: store.state('source') } },
-    ).start();
+    new Upkeep({ clock, store, delivery, config: () => config }, { log }).start();
     await clock.advance(5 * MINUTE);
     rmSync(world.path('feedcrier.db'));
     await clock.advance(MINUTE);

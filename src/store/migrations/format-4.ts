@@ -15,4 +15,26 @@ const STATES_BY_FEED_ID = `
   DROP TABLE feed_state;
 `;
 
-export const TO_FORMAT_4 = STATES_BY_FEED_ID;
+/** Rows of `seen` with empty traits held a revision or a redirect's target, unless they marked a shared link. */
+const ONE_TABLE_OF_LAST_STATES = `
+  CREATE TABLE last_state (
+    feed INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    state TEXT NOT NULL,
+    at INTEGER NOT NULL,
+    PRIMARY KEY (feed, kind, subject)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX hook_state_by_age ON last_state (at) WHERE kind = 'hook';
+  INSERT INTO last_state SELECT feed, 'hook', subject, state, told_at FROM told;
+  INSERT INTO last_state SELECT feed, 'watch', page,
+    json_object('rules', rules, 'value', value, 'pending', pending, 'reads', reads), unixepoch() * 1000 FROM watch;
+  INSERT INTO last_state SELECT feed, 'entry', CAST(hash AS TEXT), CAST(partner AS TEXT), unixepoch() * 1000
+    FROM seen WHERE traits = '' AND partner <> -1;
+  DELETE FROM seen WHERE traits = '' AND partner <> -1;
+  DROP TABLE told;
+  DROP TABLE watch;
+  ALTER TABLE seen RENAME COLUMN partner TO link_flag;
+`;
+
+export const TO_FORMAT_4 = STATES_BY_FEED_ID + ONE_TABLE_OF_LAST_STATES;

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { Store } from '../../src/store/store.js';
+import { DAY } from '../../src/text/units.js';
 import { DrivenClock } from '../support/clock.js';
 import { stories } from '../support/documents.js';
 import { configFrom, memoryLog, test } from '../support/test.js';
@@ -20,10 +21,9 @@ test('what was pruned causes no repeat', async ({ world }) => {
 
   const config = await configFrom({ feeds: { '#news': { Redirected } } });
   const store = Store.open(world.folder, new DrivenClock(), memoryLog());
-  store.links.prune(Infinity);
   store.identifyFeeds(config);
-  store.removedFeeds.review(0);
-  expect(store.removedFeeds.forgetOne(config, 1)).toBe(2);
+  expect(store.retention.pruneSlice(config, Date.now())).toBe(false);
+  expect(store.retention.pruneSlice(config, Date.now() + 181 * DAY)).toBe(true);
   store.close();
 
   site.pages['*'] = { status: 500 };

@@ -1,0 +1,100 @@
+import type { Config } from '../config/config.js';
+import { DAY } from '../text/units.js';
+
+/** Rows that are deleted when they are old enough. */
+export interface Pruning {
+  keptFor: number | ((config: Config) => number);
+  /** A condition on the table's rows, with the oldest time to keep as `@before`. */
+  where: string;
+}
+
+/** What becomes of a table's rows in the course of years. No rule has a default, so none can be overlooked. */
+export interface Table {
+  /** The columns that tell its rows apart. */
+  key: string;
+  /** The column that holds a feed's id. A rename changes `feed.name` alone, so no table may go by that name. */
+  feed: string | null;
+  /** The rows of the feed `@feed` that go when it has been out of the config for long. */
+  forget: string | null;
+  prune: Pruning[];
+  /**
+   * When the file was overwritten while the bot ran: `add` puts the rows that we can still read beside those of the
+   * other file. `replace` is for rows that are deleted when done with, where the other file's are out of date.
+   */
+  rescue: 'add' | 'replace';
+}
+
+const history = ({ settings }: Config): number => settings.history;
+const linesOfNoFeed = (condition: string): string =>
+  `queue IN (SELECT id FROM queue WHERE feed IS NULL AND ${condition}) AND queued_at < @before`;
+
+/** Every table of feedcrier.db. Pruning and rescuing go through them in this order. */
+export const TABLES: Record<string, Table> = {
+  feed: { key: 'id', feed: 'id', forget: null, prune: [], rescue: 'add' },
+  seen: { key: 'feed, hash', feed: 'feed', forget: 'feed = @feed', prune: [], rescue: 'add' },
+  last_state: {
+    key: 'feed, kind, subject',
+    feed: 'feed',
+    forget: 'feed = @feed',
+    prune: [{ keptFor: 30 * DAY, where: "kind = 'hook' AND at < @before" }],
+    rescue: 'add',
+  },
+  history: {
+    key: 'id',
+    feed: null,
+    forget: null,
+    prune: [
+      {
+        keptFor: history,
+        where: 'posted_at < @before AND id IN (SELECT id FROM history ORDER BY id LIMIT 1000)',
+      },
+    ],
+    rescue: 'add',
+  },
+  screening: { key: 'id', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
+  queue: { key: 'id', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
+  outbox: {
+    key: 'id',
+    feed: null,
+    forget: null,
+    prune: [
+      // Alerts that were refused for good belong to no feed, so nobody could drop them. They are in the log.
+      { keptFor: DAY, where: linesOfNoFeed("hold = 'aside'") },
+      // For people who never came back.
+      { keptFor: 7 * DAY, where: linesOfNoFeed("kind = 'private'") },
+    ],
+    rescue: 'replace',
+  },
+  fold_reader: {
+    key: 'fold, reader',
+    feed: null,
+    forget: null,
+    prune: [{ keptFor: history, where: 'fold IN (SELECT id FROM fold WHERE made_at < @before)' }],
+    rescue: 'add',
+  },
+  fold: {
+    key: 'id',
+    feed: 'feed',
+    forget: null,
+    prune: [{ keptFor: history, where: 'made_at < @before' }],
+    rescue: 'add',
+  },
+  publication: { key: 'id', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
+  link_target: {
+    key: 'hash',
+    feed: null,
+    forget: null,
+    prune: [{ keptFor: 30 * DAY, where: 'learned_at < @before' }],
+    rescue: 'add',
+  },
+  state: {
+    key: 'kind, key',
+    feed: null,
+    forget: "kind = 'feed' AND key = format('%d', @feed)",
+    prune: [{ keptFor: 60 * DAY, where: "kind = 'source' AND value ->> 'fetchedAt' < @before" }],
+    rescue: 'replace',
+  },
+  plugin_value: { key: 'plugin, key', feed: null, forget: null, prune: [], rescue: 'replace' },
+  legacy_post: { key: 'channel, feed, url', feed: null, forget: null, prune: [], rescue: 'add' },
+  legacy_feed: { key: 'channel, feed', feed: null, forget: null, prune: [], rescue: 'add' },
+};
