@@ -9,6 +9,11 @@ export interface KnownFeed extends Target {
   name: string;
 }
 
+export interface FeedRow extends KnownFeed {
+  /** A hash of what it reads. Null until the feed has been in the config since format 1. */
+  source: number | null;
+}
+
 /** The `source` of a speaker: `say` or a plugin, whose lines wait under a name as a feed's do. */
 const NO_SOURCE = -1;
 /** The id of a feed that stands in no config, such as a URL that is only previewed. No row has it. */
@@ -22,16 +27,24 @@ const FEEDS = `SELECT id, destination, channel, name, source,
 export class Feeds {
   private readonly ids = new WeakMap<Feed, number>();
   private configured = new Map<number, Feed>();
+  private rows = new Map<number, FeedRow>();
   private lastUnsavedId = UNKNOWN;
 
   constructor(
     private readonly sql: Sql,
     private readonly isReadOnly: boolean,
-  ) {}
+  ) {
+    this.load();
+  }
+
+  /** All feeds, from memory, so that they outlast the loss of the file. */
+  all(): FeedRow[] {
+    return [...this.rows.values()];
+  }
 
   /** Call with each new config. A feed that reads the same source in the same place keeps its id, whatever its name. */
   identify({ feeds }: Config): void {
-    const known = this.sql.rows<RenameCandidate>(FEEDS);
+    const known = this.sql.transaction(() => this.sql.rows<RenameCandidate>(FEEDS));
     const byName = new Map(known.map((each) => [qualifiedName(each, each.name), each]));
     const renames = findRenames(feeds, byName);
     const ownRow = (feed: Feed): RenameCandidate | undefined =>
@@ -49,6 +62,7 @@ export class Feeds {
             this.sql.run('UPDATE feed SET name = char(10) || id WHERE id = ?', id);
           return rows.map(([feed, row]) => [this.save(feed, row), feed] as const);
         });
+    this.load();
     this.configured = new Map(configured);
     for (const [id, feed] of configured) this.ids.set(feed, id);
   }
@@ -64,10 +78,16 @@ export class Feeds {
   }
 
   speakerId(target: Target, name: string): number {
+    const { destination, channel } = target;
     const query = 'SELECT id FROM feed WHERE destination = ? AND channel = ? AND name = ?';
-    return (
-      this.sql.value(query, target.destination, target.channel, name) ?? this.add(target, name, NO_SOURCE)
-    );
+    const id = this.sql.value<number>(query, destination, channel, name) ?? this.add(target, name, NO_SOURCE);
+    this.rows.set(id, { id, destination, channel, name, source: NO_SOURCE });
+    return id;
+  }
+
+  private load(): void {
+    const rows = this.sql.rows<FeedRow>('SELECT id, destination, channel, name, source FROM feed');
+    this.rows = new Map(rows.map((row) => [row.id, row]));
   }
 
   private save(feed: Feed, row: RenameCandidate | undefined): number {

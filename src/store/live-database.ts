@@ -1,6 +1,7 @@
 import { accessSync, constants, existsSync, renameSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { messageOf } from '../runtime/errors.js';
+import type { FeedRow } from './feeds.js';
 import {
   DATABASE_FILE,
   draftOf,
@@ -29,6 +30,8 @@ function stampOf(path: string): string | undefined {
 export class LiveDatabase implements Opened {
   readonly database: Sql;
   onRescued: (what: string) => void = () => undefined;
+  /** The feeds as the running bot knows them. */
+  knownFeeds: () => FeedRow[] = () => [];
   private lock: Sql;
   private lockInode: number | undefined;
   private journalInode: number | undefined;
@@ -115,7 +118,9 @@ export class LiveDatabase implements Opened {
     const draft = draftOf(path);
     const isForeign = existsSync(path) && stampOf(path) !== this.stamp;
     const isWhole = copyWhole(database, draft);
-    const saved = isWhole ? 'I wrote all of my own data back' : salvage(database, path, draftOf(path));
+    const saved = isWhole
+      ? 'I wrote all of my own data back'
+      : salvage(database, this.knownFeeds(), path, draftOf(path));
     const aside = isForeign ? freeName(`${path}.found`) : undefined;
     // Moved before we close, or SQLite would fold our journal into it.
     if (aside) renameSync(path, aside);

@@ -112,11 +112,6 @@ export class Outbox {
     });
   }
 
-  /** Every line that can still be read. */
-  rows(): OutboxRow[] {
-    return this.sql.rows(`${ROWS} AND json_valid(body)`);
-  }
-
   /** The first line of a lane, or the one `skip` places behind it. */
   peek(lane: Lane, skip: number = 0): Line | undefined {
     const firstQueues = `SELECT id FROM queue WHERE ${LANE} AND hold = '' ORDER BY head LIMIT ?`;

@@ -1,10 +1,17 @@
 import { chmodSync, copyFileSync } from 'node:fs';
 import { count } from '../text/wording.js';
+import type { FeedRow } from './feeds.js';
 import { assertSound, createPrivate, migrate } from './open.js';
-import { Outbox } from './outbox.js';
 import { isStorageFault, Sql } from './sql.js';
+import { type Table, TABLES } from './tables.js';
 
-type Row = Record<string, unknown>;
+/** Rows from two files need not fit together. */
+const MENDING = `
+  DELETE FROM outbox WHERE NOT json_valid(body) OR queue NOT IN (SELECT id FROM queue);
+  UPDATE queue SET (count, head) = (SELECT count(*), min(id) FROM outbox WHERE queue = queue.id);
+  DELETE FROM queue WHERE count = 0;
+  DELETE FROM state WHERE NOT json_valid(value);
+`;
 
 /** Undefined if the pages that hold the rows are gone. */
 function readable<Result>(read: () => Result): Result | undefined {
@@ -25,17 +32,23 @@ export function copyWhole(database: Sql, target: string): boolean {
 
 /**
  * For a file that was overwritten in place: starts from what is at `path` now, if that is a database of ours, and
- * adds what the connection can still read from its journal and its cache. Gives what it saved, in words.
+ * adds what the connection can still read from its write-ahead log and its cache. The `feeds` keep their ids, since
+ * the running bot goes by those. Gives what it saved, in words.
  */
-export function salvage(damaged: Sql, path: string, target: string): string {
+export function salvage(damaged: Sql, feeds: FeedRow[], path: string, target: string): string {
   const rescued = startingPoint(path, target);
   try {
     return rescued.transaction(() => {
-      const feedIds = copyFeeds(damaged, rescued);
-      const waiting = copyOutbox(damaged, rescued, feedIds);
-      const lines =
-        waiting === undefined ? 'The waiting lines are lost' : `I saved ${count(waiting, 'waiting line')}`;
-      return `${lines}, and some entries may be posted again. I wrote a new file`;
+      const whole = Object.entries(TABLES).flatMap(([name, table]) =>
+        copyTable({ damaged, rescued, feeds }, name, table) ? name : [],
+      );
+      keepOnly(feeds, rescued);
+      rescued.exec(MENDING);
+      const waiting = Number(rescued.value('SELECT count(*) FROM outbox'));
+      const saved = whole.includes('outbox')
+        ? `I saved ${count(waiting, 'waiting line')}`
+        : 'Waiting lines are lost';
+      return `${saved}, and some entries may be posted again. I wrote a new file`;
     });
   } finally {
     rescued.close();
@@ -53,31 +66,37 @@ function startingPoint(path: string, target: string): Sql {
   return migrate(new Sql(target).exec('PRAGMA journal_mode = DELETE'));
 }
 
-/** Gives each feed's new id by its old one. */
-function copyFeeds(damaged: Sql, rescued: Sql): Map<unknown, number> {
-  const ids = new Map<unknown, number>();
-  for (const feed of readable(() => damaged.rows<Row>('SELECT * FROM feed')) ?? []) {
-    const insert = `INSERT INTO feed (destination, channel, name) VALUES (@destination, @channel, @name)
-      ON CONFLICT DO UPDATE SET name = name RETURNING id`;
-    const id = readable(() => rescued.value<number>(insert, feed));
-    if (id === undefined) continue;
-    ids.set(feed.id, id);
-    const seen = readable(() => damaged.rows<Row>('SELECT * FROM seen WHERE feed = ?', feed.id)) ?? [];
-    const copy = 'INSERT OR REPLACE INTO seen VALUES (?, @hash, @link_flag, @traits)';
-    readable(() => seen.forEach((row) => rescued.run(copy, id, row)));
-  }
-  return ids;
+/** Says whether all of the table could be read. */
+function copyTable(
+  { damaged, rescued, feeds }: { damaged: Sql; rescued: Sql; feeds: FeedRow[] },
+  name: string,
+  { key, rescue }: Table,
+): boolean {
+  const copy = (selection: string, ...values: unknown[]): boolean =>
+    readable(() => {
+      for (const row of damaged.stream(`SELECT * FROM ${name} ${selection}`, ...values)) {
+        const places = row.map(() => '?').join();
+        // A page of another table yields rows that do not fit.
+        readable(() => rescued.run(`INSERT OR REPLACE INTO ${name} VALUES (${places})`, row));
+      }
+      return true;
+    }) ?? false;
+  const isWhole = readable(() => damaged.value(`SELECT count(*) FROM ${name} NOT INDEXED`)) !== undefined;
+  if (isWhole && rescue === 'replace') rescued.run(`DELETE FROM ${name}`);
+  if (copy('NOT INDEXED')) return true;
+  // Rows behind a lost page can still be reached from the end, or by their feed.
+  if (key.startsWith('feed,')) for (const { id } of feeds) copy('WHERE feed = ?', id);
+  else copy(`ORDER BY ${key.replaceAll(',', ' DESC,')} DESC`);
+  return false;
 }
 
-/** The other file's waiting lines have most likely been posted since, so ours take their place. */
-function copyOutbox(damaged: Sql, rescued: Sql, feedIds: Map<unknown, number>): number | undefined {
-  return readable(() =>
-    rescued.transaction(() => {
-      const rows = new Outbox(damaged).rows();
-      rescued.run('DELETE FROM outbox');
-      const outbox = new Outbox(rescued);
-      for (const row of rows) outbox.insert({ ...row, feed: feedIds.get(row.feed) ?? null });
-      return rows.length;
-    }),
-  );
+function keepOnly(feeds: FeedRow[], rescued: Sql): void {
+  const ids = JSON.stringify(feeds.map(({ id }) => id));
+  for (const [name, { feed }] of Object.entries(TABLES)) {
+    if (feed) rescued.run(`DELETE FROM ${name} WHERE ${feed} NOT IN (SELECT value FROM json_each(?))`, ids);
+  }
+  rescued.run('UPDATE feed SET name = char(10) || id');
+  const save = `INSERT OR REPLACE INTO feed VALUES (@id, @destination, @channel, @name, @source,
+    (SELECT removed_at FROM feed WHERE id = @id), coalesce((SELECT was_forgotten FROM feed WHERE id = @id), 0))`;
+  for (const feed of feeds) rescued.run(save, feed);
 }

@@ -65,8 +65,11 @@ export class Sql {
   }
 
   /** Rows as lists, one at a time, with integers of all 64 bits. */
-  stream(sql: string): IterableIterator<unknown> {
-    const rows = this.prepared(sql).raw().safeIntegers().iterate();
+  stream(sql: string, ...values: unknown[]): IterableIterator<unknown[]> {
+    const rows = this.prepared(sql)
+      .raw()
+      .safeIntegers()
+      .iterate(...values) as IterableIterator<unknown[]>;
     keptForGood.push(rows);
     return rows;
   }

@@ -50,6 +50,11 @@ export class StateTable<Value> {
     if (!this.unsaved.has(key)) this.values.delete(key);
   }
 
+  /** After a rescue, the file may lack what memory still has. */
+  saveAllAgain(): void {
+    for (const [key, value] of this.values) this.set(key, value);
+  }
+
   save(): void {
     if (this.unsaved.size === 0) return;
     this.sql.transaction(() => {

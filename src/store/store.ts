@@ -71,7 +71,11 @@ export class Store {
   static open(folder: string, clock: Clock, log: Log): Store {
     const live = LiveDatabase.open(folder);
     const store = new Store(live, clock, false);
-    live.onRescued = (report) => store.onRescued(report);
+    live.knownFeeds = () => store.feeds.all();
+    live.onRescued = (report) => {
+      for (const table of store.tables.values()) table.saveAllAgain();
+      store.onRescued(report);
+    };
     return store.withLegacy(folder, log);
   }
 

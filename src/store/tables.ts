@@ -52,7 +52,7 @@ export const TABLES: Record<string, Table> = {
     rescue: 'add',
   },
   screening: { key: 'id', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
-  queue: { key: 'id', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
+  // Before `queue`, since deleting a line changes its queue.
   outbox: {
     key: 'id',
     feed: null,
@@ -65,6 +65,7 @@ export const TABLES: Record<string, Table> = {
     ],
     rescue: 'replace',
   },
+  queue: { key: 'id', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
   fold_reader: {
     key: 'fold, reader',
     feed: null,
