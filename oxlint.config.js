@@ -1,6 +1,6 @@
 /** From the top of the house down. Each may import only from those after it. */
 const FLOORS =
-  `main cli bot commands web plugins operate poll subscribe intake destinations deliver read fetch alerts
+  `main cli bot core commands web plugins operate poll subscribe intake destinations deliver read fetch alerts
   store pipeline config parse python runtime text`.split(/\s+/);
 
 /** Libraries that have one place. */

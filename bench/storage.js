@@ -1,12 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { systemClock } from '../dist/runtime/clock.js';
 import { loadConfig } from '../dist/config/load/load.js';
-import { Delivery } from '../dist/deliver/delivery.js';
-import { Recorder } from '../dist/deliver/recorder.js';
-import { Pauses } from '../dist/deliver/pauses.js';
-import { Shortener } from '../dist/fetch/shortener.js';
-import { Intake } from '../dist/intake/intake.js';
-import { Poller } from '../dist/poll/poller.js';
+import { Core } from '../dist/core.js';
 import { ReadingTools } from '../dist/read/tools.js';
 import { Secrets } from '../dist/runtime/secrets.js';
 import { Sql } from '../dist/store/sql.js';
@@ -22,13 +17,19 @@ const log = { debug() {}, info() {}, warn: console.error, error: console.error }
 const series = (count) =>
   `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})`;
 
+/** After `series`: that many copies of each waiting post, each with its row in the journal. */
+const COPIES_OF_WAITING = `INSERT INTO outbox (queue, tag, queued_at, body) SELECT queue, tag, queued_at, body FROM n, outbox;
+  UPDATE outbox SET entry = id + (SELECT max(id) FROM journal) WHERE entry IS NULL AND body ->> 'kind' = 'post';
+  INSERT OR IGNORE INTO journal (id, feed, destination, channel, fate, reason, title, url, at, link, dedup)
+    SELECT entry, feed, destination, channel, 'waiting', '', body ->> '$.post.title', body ->> '$.post.url', queued_at,
+      abs(random()) >> 11, 'counts' FROM outbox JOIN queue ON queue = queue.id WHERE entry NOT NULL`;
+
 function fill(path) {
   const database = new Sql(path);
   database.exec(
-    `${series(5_000_000)} INSERT OR IGNORE INTO seen SELECT 1 + i * ${FEEDS} / 5000001, abs(random()) >> 11, 0, hex(randomblob(6)) FROM n`,
+    `${series(5_000_000)} INSERT OR IGNORE INTO seen (feed, hash, link_flag, traits) SELECT 1 + i * ${FEEDS} / 5000001, abs(random()) >> 11, 0, hex(randomblob(6)) FROM n`,
   );
-  database.exec(`${series(100_000 / FEEDS)} INSERT INTO outbox (queue, tag, queued_at, body)
-    SELECT queue, tag, queued_at, body FROM n, outbox`);
+  database.exec(`${series(100_000 / FEEDS)} ${COPIES_OF_WAITING}`);
   database.close();
 }
 
@@ -45,20 +46,13 @@ async function costs(world, isFull) {
   );
   const store = Store.open(world.folder, systemClock, log);
   store.identifyFeeds(config);
-  const parts = {
-    clock: systemClock,
-    config: () => config,
-    log,
-    secrets,
-    store,
-    pauses: new Pauses({ store, clock: systemClock, onError: console.error }),
-    onError: console.error,
-  };
+  const parts = { clock: systemClock, config: () => config, log, secrets, store, onError: console.error };
   const reading = new ReadingTools(parts);
-  const poller = new Poller({
+  let recordedAt;
+  const { poller, delivery } = new Core({
     ...parts,
     reader: reading.reader,
-    intake: new Intake({ ...parts, shortener: new Shortener(reading.http, store.links, systemClock, log) }),
+    onPosted: () => (recordedAt = performance.now()),
   });
   const pollAll = async (edition) => {
     const times = [];
@@ -77,9 +71,7 @@ async function costs(world, isFull) {
 
   // From the moment that one line is recorded to the moment that the next is handed over.
   const choices = [];
-  let recordedAt = performance.now();
-  const recorder = new Recorder({ ...parts, onPosted: () => (recordedAt = performance.now()) });
-  const delivery = new Delivery({ ...parts, recorder });
+  recordedAt = performance.now();
   await new Promise((done) => {
     const send = async () => {
       if (choices.push(performance.now() - recordedAt) === 1500) done();
@@ -137,8 +129,9 @@ export async function commands(world) {
   await first.stop();
   new Sql(world.path('feedcrier.db'))
     .exec(
-      `${series(500_000)} INSERT INTO history (destination, channel, feed, title, url, posted_at) SELECT 'terminal', '#news', 'Feed', 'Café ${words} ' || i, 'https://example.org/' || i, unixepoch() * 1000 FROM n;
-       ${series(500_000)} INSERT INTO outbox (queue, tag, queued_at, body) SELECT queue, tag, queued_at, body FROM n, outbox`,
+      `${series(500_000)} INSERT INTO journal (feed, destination, channel, fate, reason, title, url, at, link, position)
+         SELECT 1, 'terminal', '#news', 'posted', '', 'Café ${words} ' || i, 'https://example.org/' || i, unixepoch() * 1000, abs(random()) >> 11, 1 + i FROM n;
+       ${series(500_000)} ${COPIES_OF_WAITING}`,
     )
     .close();
 

@@ -1,18 +1,14 @@
 import { join } from 'node:path';
-import { Alerts } from './alerts/alerts.js';
-import { Staleness } from './alerts/staleness.js';
+import type { Alert } from './alerts/alerts.js';
 import { Commands } from './commands/index.js';
 import { answerShell } from './commands/shell.js';
 import type { Config } from './config/config.js';
-import { Delivery } from './deliver/delivery.js';
-import { Recorder } from './deliver/recorder.js';
-import { Pauses } from './deliver/pauses.js';
+import { Core } from './core.js';
 import { Publisher } from './deliver/publisher.js';
 import { planDestinations } from './destinations/index.js';
 import { DiskCache } from './fetch/cache.js';
 import { Shortener } from './fetch/shortener.js';
-import { Intake } from './intake/intake.js';
-import { Screening } from './intake/screening.js';
+
 import type { ConfigWatcher } from './operate/config-watcher.js';
 import { ControlSocket } from './operate/control-socket.js';
 import type { BotView } from './operate/overview.js';
@@ -20,8 +16,7 @@ import { Reloader } from './operate/reloader.js';
 import { Upkeep } from './operate/upkeep.js';
 import { Plugins } from './plugins/index.js';
 import { falseValidatorAlert } from './poll/health.js';
-import { Poller } from './poll/poller.js';
-import { Scheduler } from './poll/scheduler.js';
+
 import { ReadingTools } from './read/tools.js';
 import { type Clock, within } from './runtime/clock.js';
 import type { Log } from './runtime/log.js';
@@ -50,12 +45,11 @@ export class Bot {
   readonly view: BotView;
   readonly reloader: Reloader;
   private readonly reading: ReadingTools;
-  private readonly scheduler: Scheduler;
+  private readonly core: Core;
   private readonly publisher: Publisher;
   private readonly plugins: Plugins;
   private readonly web: WebServer;
   private readonly control: ControlSocket;
-  private readonly staleness: Staleness;
   private readonly upkeep: Upkeep;
   private readonly serviceCooldowns: Cooldowns;
   private isStopping = false;
@@ -64,91 +58,58 @@ export class Bot {
     private config: Config,
     private readonly options: BotOptions,
   ) {
-    const { clock, log, secrets, watcher, once, quit } = options;
+    const { clock, log, secrets, watcher, quit } = options;
     const store = Store.open(config.folder, clock, log);
     const onError = (error: unknown): void => this.report(error);
     const base = { clock, log, secrets, store, onError, config: () => this.config };
 
-    const alerts = new Alerts({
-      ...base,
-      sayDirectly: (message) =>
-        delivery.reply(this.config.alerts.destination, {
-          to: this.config.alerts.channel,
-          message,
-          kind: 'alert',
-        }),
-    });
-    store.onFault = (text) =>
-      alerts.raise({ kind: 'storage', subject: 'database', text, cure: 'Posting waits until then' });
-    store.onRescued = (text) =>
-      alerts.raise({
-        kind: 'storage',
-        subject: 'database',
-        text,
-        cure: 'To restore or reset it, stop the bot first',
-      });
+    const alert = (each: Alert): void => this.core.alerts.raise(each);
     this.serviceCooldowns = new Cooldowns(clock, store.state('service'));
-    const pauses = new Pauses(base);
-    const recorder = new Recorder({
-      ...base,
-      alerts,
-      onPosted: (target, posts, areFolded) => {
-        this.publisher.wake();
-        for (const post of posts) plugins.posted(target, post, areFolded);
-      },
-    });
-    const delivery: Delivery = new Delivery({
-      ...base,
-      alerts,
-      recorder,
-      pauses,
-      onCommand: (request) => commands.take(request),
-      onChatEvent: (event) => plugins.saw(event),
-    });
 
     const cache = new DiskCache(join(config.folder, 'cache'), () => this.config.limits.cache, log);
     const reading = (this.reading = new ReadingTools(base, {
       cache,
-      onFalseValidator: (finding) => alerts.raise(falseValidatorAlert(finding)),
+      onFalseValidator: (finding) => alert(falseValidatorAlert(finding)),
     }));
     const { http, client, reader } = reading;
-    const plugins = (this.plugins = new Plugins({ ...base, client, alert: (alert) => alerts.raise(alert) }));
-    this.staleness = new Staleness({ ...base, alerts });
-    const intake = new Intake({
+    const plugins = (this.plugins = new Plugins({
       ...base,
-      pauses,
-      onNews: (feed) => this.staleness.note(feed),
+      client,
+      alert,
+      say: (...words) => intake.say(...words),
+    }));
+    const core = (this.core = new Core({
+      ...base,
+      reader,
       shortener: new Shortener(http, store.links, clock, log),
-    });
-    const screening = new Screening({ ...base, intake, screen: (...task) => plugins.screen(...task) });
-    const poller = new Poller({ ...base, reader, intake, alerts });
-    const steadyStart = clock.steady();
-    const uptime = (): number => clock.steady() - steadyStart;
-    this.scheduler = new Scheduler({
-      ...base,
-      stateOf: (feed) => poller.stateOf(feed),
-      idOf: (feed) => store.feeds.idOf(feed),
-      poll: (feeds) =>
-        poller.poll(feeds, { freshFor: once || this.config.settings.once ? uptime() : undefined }),
-    });
-    this.publisher = new Publisher({ ...base, http, alerts });
+      screen: (screening) => plugins.screen(screening),
+      onCommand: (request): boolean => commands.take(request),
+      onChatEvent: (event) => plugins.saw(event),
+      onPosted: (target, posts, areFolded) => {
+        this.publisher.wake();
+        for (const post of posts) plugins.posted(target, post, areFolded);
+      },
+    }));
+    const { poller, stages, delivery, recorder, pauses, webhooks } = core;
+    const intake: Core['intake'] = core.intake;
+    this.publisher = new Publisher({ ...base, http, alerts: core.alerts });
 
     this.view = {
       ...base,
       poller,
-      screening,
+      stages,
       delivery,
       recorder,
       pauses,
       startedAt: clock.now(),
-      uptime,
+      uptime: () => core.uptime(),
       isConfigRefused: () => this.reloader.hasRefused,
     };
     this.reloader = new Reloader({
       ...base,
       watcher,
       apply: (next) => this.apply(next),
-      alert: (alert) => alerts.raise(alert),
+      alert,
     });
     const controls = { ...this.view, reading, intake, plugins, quit, reload: () => this.reloader.reload() };
     const commands = new Commands(controls, base);
@@ -156,7 +117,7 @@ export class Bot {
       ...base,
       answer: (question) => answerShell(question, controls, log),
     });
-    this.web = new WebServer(this.view, { ...base, reader, intake, alerts });
+    this.web = new WebServer(this.view, { ...base, webhooks });
     this.upkeep = new Upkeep(this.view, base);
   }
 
@@ -170,8 +131,8 @@ export class Bot {
 
   /** In `once` mode, resolves when each feed is read and all is delivered that can be. */
   async finished(): Promise<void> {
-    await this.scheduler.rested();
-    await this.view.screening.rested();
+    await this.core.scheduler.rested();
+    await this.view.stages.rested();
     await this.view.delivery.drain();
     // What plugins say about those posts.
     await this.plugins.rested();
@@ -181,16 +142,8 @@ export class Bot {
 
   async stop(farewell: string): Promise<void> {
     this.isStopping = true;
-    for (const part of [
-      this.options.watcher,
-      this.scheduler,
-      this.view.poller,
-      this.view.screening,
-      this.upkeep,
-      this.publisher,
-      this.staleness,
-    ])
-      part.stop();
+    for (const part of [this.options.watcher, this.upkeep, this.publisher]) part.stop();
+    this.core.stopReading();
     this.web.close();
     await this.control.close();
     await this.view.delivery.stop(farewell);
@@ -208,7 +161,7 @@ export class Bot {
 
   private async apply(config: Config): Promise<void> {
     const { clock, log, once } = this.options;
-    const { store, delivery } = this.view;
+    const { store } = this.view;
     const { feeds } = config;
     if (feeds.some(({ settings }) => settings.dedup === 'channel'))
       store.transaction(() => store.seen.indexByHash());
@@ -217,19 +170,16 @@ export class Bot {
     store.identifyFeeds(config);
     this.config = config;
     this.plugins.apply(config.plugins, !once);
-    this.view.screening.retryAll();
     this.reading.workers.reset(!once && feeds.some(({ settings }) => settings.hook));
-    this.scheduler.schedule(feeds, once || config.settings.once);
-    await delivery.apply(
-      planDestinations(config, {
-        clock,
-        log,
-        http: this.reading.http,
-        cooldowns: this.serviceCooldowns,
-        readsTerminal: !once,
-      }),
-    );
+    const { http } = this.reading;
+    const destinations = planDestinations(config, {
+      clock,
+      log,
+      http,
+      cooldowns: this.serviceCooldowns,
+      readsTerminal: !once,
+    });
+    await this.core.apply(destinations, once || config.settings.once);
     this.publisher.wake();
-    this.staleness.review();
   }
 }

@@ -2,7 +2,7 @@ import type { Config } from '../config/config.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
 import type { Secrets } from '../runtime/secrets.js';
-import type { Line } from '../store/line.js';
+import type { Item } from '../store/outbox-item.js';
 import { LEVELS } from '../store/outbox.js';
 import { StorageError, type Store } from '../store/store.js';
 import { type Message, plainMessage } from '../text/message.js';
@@ -41,18 +41,14 @@ export class Alerts {
     log[alert.isNews ? 'info' : 'warn'](alert.text + cure);
     const message = plainMessage(secrets.hide(alert.text));
     if (cure) message.spans.push({ text: secrets.hide(cure) });
-    const line = {
-      feed: null,
-      tag: alert.kind,
-      queuedAt: clock.now(),
-      kind: 'alert',
-      message,
-      subject: secrets.hide(alert.subject),
-    } as const;
+    const origin = { feed: null, tag: alert.kind, queuedAt: clock.now() };
+    const content = { kind: 'alert', message, subject: secrets.hide(alert.subject) } as const;
     try {
       if (store.fault) this.parts.sayDirectly(message);
       else
-        store.transaction(() => store.outbox.add({ ...config().alerts, level: LEVELS.alert, idle: 0 }, line));
+        store.transaction(() =>
+          store.outbox.add({ ...config().alerts, level: LEVELS.alert, idle: 0 }, origin, content),
+        );
     } catch (error) {
       if (!(error instanceof StorageError)) throw error;
       this.parts.sayDirectly(message);
@@ -61,12 +57,12 @@ export class Alerts {
 }
 
 /** Names what all the alerts are about, and gives the latest in full. */
-export function combineAlerts(lines: Line[]): Message {
-  const alerts = lines.filter((line) => line.kind === 'alert');
+export function combineAlerts(items: Item[]): Message {
+  const alerts = items.filter((item) => item.kind === 'alert');
   const subjects = [...new Set(alerts.map(({ subject }) => subject))];
   return {
     spans: [
-      { text: `${alerts.length} alerts (${lines[0]?.tag}): ` },
+      { text: `${alerts.length} alerts (${items[0]?.tag}): ` },
       { text: subjects.slice(0, 200).join(', '), role: 'elastic' },
       { text: '. The latest: ' },
       ...(alerts.at(-1)?.message.spans ?? []),

@@ -1,7 +1,7 @@
 import { describeFeed } from '../config/config.js';
 import { loadConfig } from '../config/load/load.js';
 import { readWebUrl } from '../config/schema/values.js';
-import { firstPosts } from '../intake/novelty.js';
+import { latestOf } from '../intake/order.js';
 import { messageOf, UserError } from '../runtime/errors.js';
 import { Discoverer, type Discovery, flagFor, type Wishes } from '../subscribe/discover.js';
 import { addFeeds, channelNamed, FeedNames, namesIn, onlyChannel, subscriber } from '../subscribe/edit.js';
@@ -49,7 +49,7 @@ export async function addFromUrl(
         `Found ${what}, with ${count(entries.length, 'entry', 'entries')}${entries.length > 0 ? '. The latest:' : ''}`,
       ),
     );
-  for (const entry of firstPosts(entries, ENTRIES_SHOWN))
+  for (const entry of latestOf(entries, ENTRIES_SHOWN))
     print(oneLine(secrets.hide(`  [${name}] ${entry.title} → ${entry.url}`)));
   for (const line of describeOthers(found)) print(secrets.hide(line));
   print(oneLine(`Added ${name} to ${channel} in ${configPath}. A running bot picks it up by itself.`));

@@ -1,35 +1,18 @@
 import { styleText } from 'node:util';
-import type { Feed } from '../config/config.js';
 import { fit } from '../deliver/fit.js';
 import { ircText, roomFor } from '../destinations/irc/line.js';
 import { toTerminal } from '../destinations/styling.js';
-import type { RawRecord } from '../parse/types.js';
-import type { Entry } from '../pipeline/entry.js';
-import type { Batch } from '../pipeline/index.js';
+
 import type { Secrets } from '../runtime/secrets.js';
 import type { Wishes } from '../subscribe/discover.js';
-import type { Message } from '../text/message.js';
 import { count, excerpt, oneLine, printableJson } from '../text/wording.js';
 import { print } from './invocation.js';
+import type { Findings, Rejected } from './preview-findings.js';
 
 export interface PreviewOptions extends Wishes {
   json?: boolean;
   raw?: boolean;
   explain?: boolean;
-}
-
-export interface Findings {
-  feed: Feed;
-  /** Those of the entries that would be posted. */
-  posted: ReadonlySet<Entry>;
-  /** What a watch sees now. */
-  values: string[];
-  records: RawRecord[];
-  entries: (Entry & { message: Message; despite?: string })[];
-  old: Batch['dropped'];
-  dropped: Batch['dropped'];
-  warnings: string[];
-  errors: string[];
 }
 
 const paint = (format: Parameters<typeof styleText>[0], text: string): string =>
@@ -54,7 +37,7 @@ function jsonLines(
   const rows = [
     ...values.map((value) => ({ value })),
     ...records.map((record) => ({ record })),
-    ...entries.map(({ title, url, summary, details, published, message, despite }) => ({
+    ...entries.map(({ title, url, summary, details, published, message, despite, skipped }) => ({
       title,
       url,
       summary,
@@ -62,6 +45,7 @@ function jsonLines(
       published: published === undefined ? null : new Date(published).toISOString(),
       message: ircText(message, room) ?? url,
       ...(explain && despite && { new: despite }),
+      ...(explain && skipped && { skipped }),
     })),
     ...(explain ? [...dropped, ...old].map(({ rule, ...entry }) => ({ ...entry, dropped: rule })) : []),
     ...errors.map((error) => ({ error })),
@@ -70,7 +54,7 @@ function jsonLines(
 }
 
 function readableLines(findings: Findings, { raw, explain }: PreviewOptions, room: number): string[] {
-  const { feed, posted, records, entries, old, dropped, errors } = findings;
+  const { feed, records, entries, old, dropped, errors } = findings;
   const figures = [
     raw ? count(records.length, 'record') : `${entries.length} new`,
     old.length > 0 && `${old.length} seen before`,
@@ -86,13 +70,15 @@ function readableLines(findings: Findings, { raw, explain }: PreviewOptions, roo
       .slice(0, 10)
       .padEnd(10);
     const why = explain && entry.despite ? `  ${paint('yellow', `(new: ${entry.despite})`)}` : '';
-    return `  ${posted.has(entry) ? paint('green', '+') : paint('gray', '·')} ${paint('gray', day)}  ${toTerminal(fitted ?? spans)}${why}`;
+    return `  ${entry.isPosted ? paint('green', '+') : paint('gray', '·')} ${paint('gray', day)}  ${toTerminal(fitted ?? spans)}${why}`;
   };
-  const droppedLine = ({ title, url, rule }: Batch['dropped'][number]): string =>
+  const droppedLine = ({ title, url, rule }: Rejected): string =>
     `  ${paint('red', '-')} ${' '.repeat(10)}  ${oneLine(excerpt(title || url, 70))}  ${paint('yellow', `(${oneLine(rule)})`)}`;
   const hints = [
     feed.settings.hook && 'This is a webhook: it has nothing to read.',
-    posted.size < entries.length &&
+    entries.some(({ isUnconfirmed }) => isUnconfirmed) &&
+      'This change is posted once watch.confirm reads have shown it.',
+    entries.some(({ skipped }) => skipped) &&
       'A first read posts those marked +, and counts the rest as seen; `new` changes that.',
     !explain && old.length + dropped.length > 0 && '--explain lists the others, each with its reason.',
   ];

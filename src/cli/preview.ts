@@ -2,34 +2,22 @@ import { existsSync } from 'node:fs';
 import { type Config, describeFeed, type Feed, lowerAscii } from '../config/config.js';
 import { feedForUrl } from '../config/load/feeds.js';
 import { loadConfig, parseConfig } from '../config/load/load.js';
-import { composeMessage } from '../deliver/compose.js';
-import { withoutArchive } from '../intake/archive.js';
-import { baselinesOf } from '../intake/watches.js';
-import { firstPosts, Novelty } from '../intake/novelty.js';
-import { inPostingOrder } from '../intake/order.js';
-import type { Verdict } from '../intake/verdict.js';
 import { logProblems } from '../operate/reloader.js';
-import type { Entry } from '../pipeline/entry.js';
-import type { Plugins } from '../plugins/index.js';
-import type { FeedState } from '../poll/feed-state.js';
-import type { FeedReader } from '../read/feed-reader.js';
 import type { ReadingTools } from '../read/tools.js';
 import { systemClock } from '../runtime/clock.js';
 import { messageOf, UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import type { Secrets } from '../runtime/secrets.js';
-import type { Store } from '../store/store.js';
 import { Discoverer, type Wishes } from '../subscribe/discover.js';
 import { TypedUrl } from '../subscribe/variables.js';
 import { suggestion } from '../text/suggestions.js';
-import { excerpt } from '../text/wording.js';
 import { describeOthers } from './add.js';
 import type { Invocation } from './invocation.js';
-import { type Findings, type PreviewOptions, Progress, show } from './preview-output.js';
+import { examine, type Findings } from './preview-findings.js';
+import { type PreviewOptions, Progress, show } from './preview-output.js';
 import { withReading } from './read-only.js';
 
 const FEEDS_AT_ONCE = 16;
-const MOST_PLUGIN_FAULTS = 3;
 const LOCATION = /^(?:https?:|file:|\.{0,2}\/)/i;
 
 function chooseFeeds(config: Config, target: string | undefined, secrets: Secrets): Feed[] {
@@ -65,91 +53,6 @@ async function discovered(feed: Feed, tools: ReadingTools, wishes: Wishes, log: 
   }
 }
 
-/** What the plugins make of the new entries. `wanted` are those that a read would hand them. */
-async function screen(
-  feed: Feed,
-  fresh: Verdict[],
-  wanted: ReadonlySet<Entry>,
-  plugins: Plugins,
-): Promise<Pick<Findings, 'entries' | 'posted' | 'dropped' | 'errors'>> {
-  const entries: Findings['entries'] = [];
-  const posted = new Set<Entry>();
-  const dropped: Findings['dropped'] = [];
-  const errors: string[] = [];
-  for (const { entry, despite } of fresh) {
-    try {
-      const result = await plugins.preview(feed, entry);
-      if (typeof result === 'string') {
-        dropped.push({ title: entry.title, url: entry.url, rule: `the plugin ${result}` });
-        continue;
-      }
-      const shown = { ...result, despite, message: composeMessage(feed, result) };
-      entries.push(shown);
-      if (wanted.has(entry)) posted.add(shown);
-    } catch (error) {
-      if (errors.push(`${messageOf(error)} (for "${excerpt(entry.title, 40)}")`) === MOST_PLUGIN_FAULTS)
-        break;
-    }
-  }
-  return { entries, posted, dropped, errors };
-}
-
-async function examine(
-  feed: Feed,
-  { reader, store, plugins }: { reader: FeedReader; store: Store; plugins: Plugins },
-  { raw }: PreviewOptions,
-): Promise<Findings> {
-  const pages = await reader.read(feed, {
-    freshFor: 0,
-    baselines: baselinesOf(store, feed),
-    recordsOnly: raw,
-    withDetails: true,
-  });
-  const state = store.state<FeedState>('feed').get(String(store.feeds.idOf(feed)));
-  const novelty = new Novelty(store, feed, state, systemClock.now());
-  const batches = pages.flatMap(({ result }) => result?.batch ?? []);
-  const verdicts: Verdict[] = withoutArchive(
-    batches.flatMap((batch) =>
-      feed.settings.watch ? batch.entries.map((entry) => ({ entry })) : novelty.judge(batch),
-    ),
-    feed,
-    state,
-  );
-  const fresh = verdicts.filter(({ old }) => !old);
-  const limit =
-    novelty.isNewFeed && feed.place.label && !feed.settings.watch ? novelty.firstReadLimit : Infinity;
-  const screened = await screen(
-    feed,
-    fresh,
-    new Set(
-      firstPosts(
-        fresh.map(({ entry }) => entry),
-        limit,
-      ),
-    ),
-    plugins,
-  );
-  const { entries } = screened;
-  return {
-    feed,
-    posted: screened.posted,
-    values: pages.flatMap(({ result }) => result?.parsed.watched?.value ?? []),
-    records: pages.flatMap(({ result }) => result?.parsed.records ?? []),
-    entries: inPostingOrder(entries, feed),
-    old: verdicts.flatMap(({ entry: { title, url }, old }) =>
-      old ? { title, url, rule: `old: ${old}` } : [],
-    ),
-    dropped: [...batches.flatMap(({ dropped }) => dropped), ...screened.dropped],
-    warnings: pages.flatMap(({ result }) => result?.batch?.warnings ?? result?.parsed.hint ?? []),
-    errors: [
-      ...pages.flatMap(({ error, source }) =>
-        error === undefined ? [] : `${messageOf(error)} (${source.shown})`,
-      ),
-      ...screened.errors,
-    ],
-  };
-}
-
 export async function preview(
   { configPath, log, secrets }: Invocation,
   target: string | undefined,
@@ -171,7 +74,11 @@ export async function preview(
     if (isUrl) feeds[0] = await discovered(first, tools, options, log);
     const progress = new Progress(feeds.length);
     const start = (feed: Feed): Promise<Findings> =>
-      examine(feed, { reader, store, plugins }, options).finally(() => progress.advance());
+      examine(
+        feed,
+        { clock: systemClock, config: () => config, reader, store, screen: (each) => plugins.screen(each) },
+        options.raw,
+      ).finally(() => progress.advance());
     const upcoming = feeds.slice(FEEDS_AT_ONCE).values();
     const underWay = feeds.slice(0, FEEDS_AT_ONCE).map(start);
     let status = 0;

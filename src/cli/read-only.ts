@@ -19,6 +19,8 @@ export async function withReading<T>(
     ...parts,
     client: reading.client,
     storesNothing: true,
+    // Only `entry` is called here, which cannot say anything.
+    say: () => undefined,
     alert: ({ text }) => log.debug(text),
     onError: (error) => log.error(messageOf(error)),
   });

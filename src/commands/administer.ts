@@ -78,7 +78,9 @@ export async function remove(call: Call): Promise<Answer> {
   const feed = findFeed(call);
   await removeFeed(config(), feed, secrets);
   await call.bot.reload();
-  const hasBacklog = store.outbox.waitingFeeds().some(({ id }) => id === store.feeds.idOf(feed));
+  const hasBacklog = [...store.outbox.waitingFeeds(), ...store.staged.feeds()].some(
+    ({ id }) => id === store.feeds.idOf(feed),
+  );
   return `Removed ${describeFeed(feed)}${hasBacklog ? `. What it has waiting is still posted, unless you "drop ${feed.name}"` : ''}`;
 }
 

@@ -71,7 +71,7 @@ export async function last(call: Call): Promise<Answer> {
   const limit = Math.min(Number(number), MOST_POSTS);
   if (!name) return posts(call, { target, limit });
   const feed = findFeed({ ...call, args: name, request: { ...call.request, channel: target } });
-  return posts(call, { target: feed.place, feed: feed.name, limit });
+  return posts(call, { target: feed.place, feedId: call.bot.store.feeds.idOf(feed), limit });
 }
 
 export async function searchPosts(call: Call): Promise<Answer> {

@@ -2,6 +2,7 @@ import { describeFeed, lowerAscii, placeLabelled, type Target, targetKey } from 
 import { labelOf } from '../deliver/recorder.js';
 import { isFeedScope, type Scope } from '../deliver/pauses.js';
 import { describeScope } from '../operate/describe.js';
+import { describeTally } from '../poll/tally.js';
 import { UserError } from '../runtime/errors.js';
 import type { KnownFeed } from '../store/feeds.js';
 import { readDuration } from '../text/durations.js';
@@ -11,9 +12,11 @@ import { type Answer, type Call, findFeed, isFeedName } from './command.js';
 export async function read(call: Call): Promise<Answer> {
   const feed = findFeed(call);
   if (feed.settings.hook) return `${describeFeed(feed)} is a webhook; there is nothing to read`;
-  const [result] = await call.bot.poller.poll([feed], { force: true });
+  const { poller, stages, store } = call.bot;
+  const [result] = await poller.poll([feed], { force: true });
   if (result?.error) throw new UserError(`Cannot read ${describeFeed(feed)}: ${result.error}`);
-  return `Read ${describeFeed(feed)}: ${result?.tally ?? '0 new'}`;
+  await stages.rested(store.feeds.idOf(feed));
+  return `Read ${describeFeed(feed)}: ${describeTally(result?.tally ?? {}, store.journal)}`;
 }
 
 function scopeOf(call: Call): [Scope, name: string] {
@@ -56,7 +59,7 @@ export function flush(call: Call): Answer {
 export function resume(call: Call): Answer {
   const { pauses, delivery, config, store } = call.bot;
   const [scope, name] = scopeOf(call);
-  const countAside = (): number => store.outbox.backlog().filter(({ hold }) => hold === 'aside').length;
+  const countAside = (): number => store.outbox.backlog().filter(({ status }) => status === 'aside').length;
   const pausesBefore = pauses.scopes(config()).length;
   const asideBefore = countAside();
   pauses.resume(scope, config());
@@ -80,7 +83,7 @@ function hindranceOf(target: Target, { bot: { pauses, delivery } }: Call): strin
 function removedFeeds({ bot, args }: Call): number[] {
   const config = bot.config();
   const isNameInUse = config.feeds.some(({ name }) => lowerAscii(name) === lowerAscii(args));
-  return [...bot.store.outbox.waitingFeeds(), ...bot.store.unscreened.feeds()].flatMap(
+  return [...bot.store.outbox.waitingFeeds(), ...bot.store.staged.feeds()].flatMap(
     ({ id, name, ...target }) => {
       const label = labelOf(target, config);
       const names = [
@@ -95,12 +98,12 @@ function removedFeeds({ bot, args }: Call): number[] {
 }
 
 export function drop(call: Call): Answer {
-  const { store } = call.bot;
+  const { store, recorder } = call.bot;
   const removed = removedFeeds(call);
   const feed = removed.length > 0 ? undefined : findFeed(call);
   const ids = feed ? [store.feeds.idOf(feed)] : removed;
   const dropped = store.durably(() =>
-    ids.reduce((sum, id) => sum + store.outbox.drop(id) + store.unscreened.drop(id), 0),
+    [...new Set(ids)].reduce((sum, id) => sum + recorder.drop(id, `"drop" from ${call.request.sender}`), 0),
   );
   return `Dropped ${count(dropped, 'waiting entry', 'waiting entries')} of ${feed ? describeFeed(feed) : call.args}`;
 }

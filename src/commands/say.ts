@@ -28,6 +28,6 @@ export function say({ bot, args }: Call): Answer {
   if (bot.store.isFull(place, config.limits.backlog))
     throw new UserError(`The backlog of ${place.label} is full (limits.backlog); try again later`);
   const censor = bot.secrets.censorFor([]);
-  bot.intake.say(place, censor ? lines.map((line) => censor.text(line)) : lines);
+  bot.store.durably(() => bot.intake.say(place, censor ? lines.map((line) => censor.text(line)) : lines));
   return `Queued ${count(lines.length, 'line')} for ${place.label}`;
 }

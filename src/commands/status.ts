@@ -42,7 +42,10 @@ export function status(call: Call): Answer {
   const now = bot.clock.now();
   const reads = feed.settings.hook
     ? []
-    : [describeRead(state, now), `next read ${relative(Math.max(state?.due ?? 0, now), now)}`];
+    : [
+        describeRead(state, now, bot.store.journal),
+        `next read ${relative(Math.max(state?.due ?? 0, now), now)}`,
+      ];
   const waiting = waitingOf(bot, feed).map((group) => `${group.count} waiting: ${group.reason}`);
   const facts = [
     describePause(bot.pauses.remainingOf(feed)),

@@ -1,11 +1,12 @@
 import { type Config, TERMINAL } from '../config/config.js';
 import type { Clock } from '../runtime/clock.js';
-import type { FeedContent, Line, LineContent } from '../store/line.js';
+import type { Item, PostItem, Remark } from '../store/outbox-item.js';
 import type { Lane } from '../store/outbox.js';
 import type { Store } from '../store/store.js';
 import type { Span } from '../text/message.js';
 import { count } from '../text/wording.js';
-import type { Destination } from './destination.js';
+import { feedLabel } from './compose.js';
+import { retireCopies } from './copies.js';
 import type { Recorder } from './recorder.js';
 import { timingOf } from './timing.js';
 
@@ -16,53 +17,48 @@ export interface BurstParts {
   recorder: Recorder;
 }
 
-type PostLine = Line & { kind: 'post' };
-
-/** How many lines a feed's entries take: a digest's heading, up to `burst` posts, and one line for the rest. */
+/** Narrows a feed's waiting posts to what goes out: a digest's heading, up to `burst` posts, and one line for the rest. */
 export class Bursts {
-  constructor(
-    private readonly destination: Destination,
-    private readonly parts: BurstParts,
-  ) {}
+  constructor(private readonly parts: BurstParts) {}
 
-  /** Puts together all that the first line's feed has in a lane. That is one transaction, so a crash cannot split it. */
-  release(lane: Lane, first: Line): void {
-    const { store, recorder } = this.parts;
+  /** Puts together all that the first item's feed has in a lane. That is one transaction, so a crash cannot split it. */
+  release(lane: Lane, { feed: feedId, tag, queuedAt }: Item): void {
+    const { store, recorder, clock } = this.parts;
     const { burst = Infinity, digest } = timingOf(lane);
-    const { tag, queuedAt } = first;
-    const feed = first.feed ?? 0;
+    const feed = feedId ?? 0;
+    const released = { ...lane, released: 1 };
+    const origin = { feed, tag, queuedAt };
     store.transaction(() => {
-      const { lines, count: total } = store.outbox.firstOfFeed(lane, feed, burst);
-      for (const { id } of lines) store.outbox.remove(id);
-      const posts = lines.filter((line) => line.kind === 'post');
+      const { items, count: total } = store.outbox.firstOfFeed(lane, feed, burst);
+      for (const { id } of items) store.outbox.remove(id);
+      const posts = items.filter((item) => item.kind === 'post');
       const [model] = posts;
       if (!model) return;
 
-      const heading = digest
-        ? [this.remark(model, [{ text: `Digest of ${count(total, 'entry', 'entries')}:` }])]
-        : [];
-      const rest = total > lines.length ? [this.foldRest(lane, model, feed, total - lines.length)] : [];
-      const contents = [
-        ...heading,
-        ...posts.map(({ kind, message, post }) => ({ kind, message, post })),
-        ...rest,
-      ];
-      for (const content of digest ? this.grouped(contents) : contents)
-        store.outbox.add({ ...lane, released: 1 }, { ...content, feed, tag, queuedAt });
+      const heading = [{ text: `Digest of ${count(total, 'entry', 'entries')}:` }];
+      if (digest) store.outbox.add(released, origin, this.remark(model, heading));
+      for (const item of posts) {
+        store.outbox.add(released, { ...item, ...origin }, { kind: 'post', post: item.post });
+        // Now, so that another feed's digest does not count what it will not show.
+        retireCopies(store, item, 'posted', clock.now());
+      }
+      if (total > items.length)
+        store.outbox.add(released, origin, this.foldRest(lane, model, feed, total - items.length));
     });
-    recorder.recordFolded();
+    recorder.recordEnded();
     recorder.wake();
   }
 
-  private foldRest(lane: Lane, model: PostLine, feed: number, number: number): FeedContent {
+  private foldRest(lane: Lane, model: PostItem, feed: number, number: number): Remark {
     const { store, clock, config } = this.parts;
     const { id, token } = store.folds.add(feed, number, clock.now());
-    store.outbox.fold(lane, feed, id);
+    const rule = `burst: ${timingOf(lane).burst}; one line stood for ${count(number, 'entry', 'entries')}`;
+    store.outbox.fold(lane, feed, id, rule);
     const text = `and ${count(number, 'more', 'more')}`;
     const address = config().settings.http?.public_url?.replace(/\/+$/, '');
     if (address)
       return this.remark(model, [{ text: `${text} → ` }, { text: `${address}/more/${token}`, role: 'link' }]);
-    return this.remark(model, [{ text: text + this.wayToAsk(lane, model.post.feed) }]);
+    return this.remark(model, [{ text: text + this.wayToAsk(lane, model.feedName) }]);
   }
 
   /** A chat service takes no commands. */
@@ -72,27 +68,11 @@ export class Bursts {
     return nick ? `; say "${nick}: more ${feedName}" to get them` : '';
   }
 
-  private remark({ post, message }: PostLine, words: Span[]): FeedContent {
-    const name = message.spans.find(({ text }) => text === post.feed) ?? { text: post.feed };
-    const spans = [{ text: '[' }, { ...name, role: undefined }, { text: '] ' }, ...words];
-    return {
-      kind: 'remark',
-      message: { spans, notice: message.notice },
-      feedName: post.feed,
-      mirror: post.mirror,
+  private remark({ post, feedName }: PostItem, words: Span[]): Remark {
+    const message = {
+      spans: [...feedLabel(post, feedName), ...words],
+      notice: post.notice ?? post.message?.notice,
     };
-  }
-
-  /** As few messages as the destination has room for. */
-  private grouped(contents: FeedContent[]): LineContent[] {
-    const groups: FeedContent[][] = [];
-    for (const content of contents) {
-      const last = groups.at(-1);
-      if (last && this.destination.fitsOneMessage?.([...last, content])) last.push(content);
-      else groups.push([content]);
-    }
-    return groups.flatMap<LineContent>((parts) =>
-      parts[0] && parts.length > 1 ? { kind: 'group', message: parts[0].message, parts } : parts,
-    );
+    return { kind: 'remark', message, feedName, mirror: post.mirror };
   }
 }

@@ -79,7 +79,7 @@ export class Delivery {
       this.parts.onError(error);
     }
     for (const lane of store.outbox.backlog())
-      if (!lane.hold) store.outbox.onQueued(laneOf(lane), lane.oldest);
+      if (!lane.status) store.outbox.onQueued(laneOf(lane), lane.oldest);
   }
 
   reply(destination: string, reply: Reply): void {
@@ -161,7 +161,7 @@ export class Delivery {
       if (!stale.has(key) && alerted.get(key)) alerted.set(key, undefined);
       if (!stale.has(key) || alerted.get(key) || pauses.coversChannel(place)) continue;
       const groups = this.waiting(
-        store.outbox.backlog().filter((lane) => !lane.hold && targetKey(lane) === key),
+        store.outbox.backlog().filter((lane) => !lane.status && targetKey(lane) === key),
       );
       const [oldest] = groups
         .filter(({ nature }) => nature !== 'planned')
@@ -214,12 +214,12 @@ export class Delivery {
   private whyWaiting(lane: Backlog): Omit<Wait, 'until'> {
     const { config, clock } = this.parts;
     const dispatcher = config().places.has(targetKey(lane)) && this.running.get(lane.destination)?.dispatcher;
-    if (lane.hold === 'aside')
+    if (lane.status === 'aside')
       return {
         reason: 'set aside after being refused; "resume" tries again, "drop" discards',
         nature: 'trouble',
       };
-    if (lane.hold === 'paused') return { reason: 'the feed is paused', nature: 'planned' };
+    if (lane.status === 'paused') return { reason: 'the feed is paused', nature: 'planned' };
     if (!dispatcher)
       return {
         reason: `no longer in the config; "drop ${labelOf(lane, config())}" discards`,

@@ -1,6 +1,6 @@
 import type { Alert } from '../alerts/alerts.js';
 import { type Config, lowerAscii, type Role, type Target } from '../config/config.js';
-import type { FeedContent, Line } from '../store/line.js';
+import type { FeedContent, Line } from './line.js';
 
 export type Failure =
   /** The other side said no, either to this line or to the bot. */

@@ -1,17 +1,24 @@
-import { COMBINE_FROM, combineAlerts } from '../alerts/alerts.js';
 import { steadyTimeOf, within } from '../runtime/clock.js';
 import { AFTER_ERROR, Loop } from '../runtime/loop.js';
-import type { Line } from '../store/line.js';
+import type { Item } from '../store/outbox-item.js';
 import type { Lane } from '../store/outbox.js';
 import { SECOND } from '../text/units.js';
 import { type BurstParts, Bursts } from './bursts.js';
 import type { Destination, SendResult } from './destination.js';
 import type { Gates, Wait } from './gates.js';
 import { laneKey, LaneState, natureOf } from './lanes.js';
+import { type NextLine, nextLine } from './next-line.js';
 import { Replies, type Reply } from './replies.js';
 import { needsRelease } from './timing.js';
 
 const LAST_LINE_TIME = 6 * SECOND;
+
+/** The lanes that one feed's posts may stand in at once, from those with the oldest posts to those with the newest. */
+const LANE_ORDER = [
+  { flushed: 1, released: 1 },
+  { flushed: 1, released: 0 },
+  { flushed: 0, released: 1 },
+];
 
 export const WAITING_FOR_TURN = 'waiting for their turn';
 
@@ -40,7 +47,7 @@ export class Dispatcher {
   ) {
     this.loop = new Loop(parts, () => this.step());
     this.replies = new Replies(destination, parts.clock);
-    this.bursts = new Bursts(destination, parts);
+    this.bursts = new Bursts(parts);
   }
 
   /** Notes that a lane may have lines. If it has none, it is dropped when its turn comes. */
@@ -77,7 +84,7 @@ export class Dispatcher {
       gates.planned(state, now) ??
       this.hindrance(state, now) ??
       gates.quiet(state, now) ??
-      this.earlierBurst(state, now)
+      this.earlierLane(state, now)
     );
   }
 
@@ -88,9 +95,16 @@ export class Dispatcher {
     return { reason, until: retryAt, nature: natureOf(lastFailure) };
   }
 
-  /** While one burst is not out, the entries behind it gather, so that an outage ends in one more and not in many. */
-  private earlierBurst({ lane }: LaneState, now: number): Wait | undefined {
-    const ahead = needsRelease(lane) ? this.lanes.get(laneKey({ ...lane, released: 1 })) : undefined;
+  /**
+   * Posts wait for those that were flushed or released before they came, and so keep their order. Meanwhile they
+   * gather, so that an outage ends in one more burst and not in many.
+   */
+  private earlierLane({ lane }: LaneState, now: number): Wait | undefined {
+    const own = LANE_ORDER.findIndex(
+      ({ flushed, released }) => flushed === lane.flushed && released === lane.released,
+    );
+    const earlier = lane.kind === 'post' ? LANE_ORDER.slice(0, own < 0 ? undefined : own) : [];
+    const ahead = earlier.map((flags) => this.lanes.get(laneKey({ ...lane, ...flags }))).find(Boolean);
     return (
       ahead && { reason: WAITING_FOR_TURN, nature: 'passing', ...this.waitOf(ahead, now), until: Infinity }
     );
@@ -146,9 +160,9 @@ export class Dispatcher {
   /** The lowest level goes first; within it the channel, and then the lane, that has waited longest for a turn. */
   private goesBefore(a: LaneState, b: LaneState, now: number): boolean {
     const channelTurn = ({ lane }: LaneState): number => this.channelTurns.get(lane.channel) ?? 0;
-    // A digest or burst that has begun stays together, so that its heading and its last line mean it alone.
+    // A post, digest or burst that has begun stays together, so that its first line and its last mean it alone.
     const hasBegun = (state: LaneState): number =>
-      Number(state.lane.released && state.turn > 0 && state.turn === channelTurn(state));
+      Number((state.lane.released || state.isMidPost) && state.turn > 0 && state.turn === channelTurn(state));
     const order =
       a.level(now) - b.level(now) ||
       channelTurn(a) - channelTurn(b) ||
@@ -165,25 +179,21 @@ export class Dispatcher {
     if (!first) return state.skip > 0 ? state.clear() : void this.lanes.delete(laneKey(lane));
     if (state.skip === 0 && this.wasReplaced(state, first)) return;
     if (needsRelease(lane)) return this.release(state, first);
-    const similar = lane.kind === 'alert' ? outbox.tagged(lane, first.tag) : [];
-    const isCombined = similar.length >= COMBINE_FROM;
-    const line = isCombined
-      ? { ...first, id: similar.at(-1)?.id ?? first.id, message: combineAlerts(similar) }
-      : first;
+    const next = nextLine(first, lane, outbox, this.destination);
     state.turn = ++this.turn;
     if (lane.kind !== 'private') this.channelTurns.set(lane.channel, state.turn);
-    this.settle(state, isCombined ? similar : [first], await this.destination.send(lane.channel, line));
+    this.settle(state, next, await this.destination.send(lane.channel, next.line));
   }
 
   /** The line that the lane waited for may have been dropped, and the one behind it may have to wait longer. */
-  private wasReplaced(state: LaneState, first: Line): boolean {
+  private wasReplaced(state: LaneState, first: Item): boolean {
     const { clock } = this.parts;
     if (first.queuedAt === state.queuedAt) return false;
     state.startWith(first.queuedAt, clock);
     return this.waitOf(state, clock.steady()) !== undefined;
   }
 
-  private release(state: LaneState, first: Line): void {
+  private release(state: LaneState, first: Item): void {
     this.bursts.release(state.lane, first);
     this.moveOn(state);
   }
@@ -194,7 +204,7 @@ export class Dispatcher {
     else if (next.queuedAt !== state.queuedAt) state.startWith(next.queuedAt, this.parts.clock);
   }
 
-  private settle(state: LaneState, lines: Line[], result: SendResult): void {
+  private settle(state: LaneState, next: NextLine, result: SendResult): void {
     const { clock, recorder, store } = this.parts;
     const { lane } = state;
     const hasLineAt = (skip: number): boolean => store.outbox.peek(lane, skip) !== undefined;
@@ -202,7 +212,8 @@ export class Dispatcher {
     if (result.status === 'sent') {
       if (lane.kind !== 'topic') this.lastAccepted.set(lane.channel, clock.steady());
       state.passed(clock.steady());
-      this.unrecorded = () => recorder.sent(lane, lines);
+      state.isMidPost = !next.isLast;
+      this.unrecorded = () => recorder.sent(lane, next);
     } else if (result.status === 'retry' && lane.kind === 'private') {
       // Whatever the cause, it is that person's, and no fault of the bot or the line.
       state.failed('away', clock.steady(), hasLineAt);
@@ -210,7 +221,7 @@ export class Dispatcher {
     } else if (result.status === 'never' || state.failed(result.why, clock.steady(), hasLineAt)) {
       // If a line behind the first was on trial, the next one takes its place.
       if (state.skip === 0) state.clear();
-      this.unrecorded = () => recorder.setAside(lane, lines, result.reason);
+      this.unrecorded = () => recorder.setAside(lane, next.items, result.reason);
     } else {
       state.reason = result.reason;
       recorder.failed(state);

@@ -51,6 +51,8 @@ export class LaneState {
   queuedAt = 0;
   /** When its first line was queued. */
   since = 0;
+  /** Its first post takes several lines, and some have gone out. */
+  isMidPost = false;
   retryAt = 0;
   reason = '';
   failures = 0;

@@ -64,6 +64,11 @@ export class Pauses {
     return all.filter((scope) => keys.has(this.keyOf(scope)));
   }
 
+  /** Whether the feed has a pause of its own. */
+  coversFeed(feedId: number): boolean {
+    return this.paused.get(feedPauseKey(feedId)) !== undefined;
+  }
+
   coversChannel(target: Target): boolean {
     return this.remainingFor(target) > 0;
   }
@@ -120,7 +125,7 @@ export class Pauses {
     const chosen = new Set(keys);
     store.durably(() => {
       for (const { id } of store.outbox.waitingFeeds())
-        if (chosen.has(feedPauseKey(id))) store.outbox.hold(id, pause !== undefined);
+        if (chosen.has(feedPauseKey(id))) store.outbox.setPaused(id, pause !== undefined);
       store.state('pause-end').save();
       for (const key of keys) if (this.paused.get(key) !== pause) this.paused.set(key, pause);
       this.paused.save();

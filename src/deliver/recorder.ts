@@ -1,16 +1,21 @@
 import type { Alerts } from '../alerts/alerts.js';
-import { type Config, isChatService, targetKey, type Target, TERMINAL } from '../config/config.js';
+import { type Config, targetKey, type Target, TERMINAL } from '../config/config.js';
 import type { Clock } from '../runtime/clock.js';
 import { Loop } from '../runtime/loop.js';
 import type { Log } from '../runtime/log.js';
-import { type FeedContent, feedContentsOf, type Line, type Post } from '../store/line.js';
-import { type Lane, laneOf, LEVELS } from '../store/outbox.js';
+import type { Outcome } from '../store/journal.js';
+import type { Item, PostItem } from '../store/outbox-item.js';
+import type { Lane } from '../store/outbox.js';
 import type { Store } from '../store/store.js';
 import { excerpt } from '../text/wording.js';
-import { mirrorCopy } from './compose.js';
+import { mirrorCopy, shownPost } from './compose.js';
+import { retireCopies } from './copies.js';
 import type { LaneState } from './lanes.js';
+import { feedContentsOf, type ShownPost } from './line.js';
+import type { NextLine } from './next-line.js';
+import { queueTopics } from './topics.js';
 
-const FOLDED_AT_ONCE = 500;
+const ENDED_AT_ONCE = 500;
 
 export interface RecorderParts {
   clock: Clock;
@@ -19,7 +24,7 @@ export interface RecorderParts {
   store: Store;
   alerts: Alerts;
   /** Told of posts that were sent, or that a line stood for. */
-  onPosted(target: Target, posts: Post[], areFolded: boolean): void;
+  onPosted(target: Target, posts: ShownPost[], areFolded: boolean): void;
   onError(error: unknown): void;
 }
 
@@ -28,11 +33,13 @@ export function labelOf(target: Target, config: Config): string {
   return config.places.get(targetKey(target))?.label ?? [name, target.channel].filter(Boolean).join('/');
 }
 
-function postsIn(lines: Line[]): Post[] {
-  return lines.flatMap(feedContentsOf).flatMap((content) => (content.kind === 'post' ? content.post : []));
-}
+const postsIn = (items: Item[]): PostItem[] => items.filter((item) => item.kind === 'post');
 
-/** Records what became of each line, and queues what follows from a post. */
+/** What a plugin says is no news, and nobody is told of it. */
+const newsIn = (items: Item[]): ShownPost[] =>
+  postsIn(items).flatMap((item) => (item.post.isFromPlugin ? [] : shownPost(item)));
+
+/** Notes each post's fate in the journal, and queues what follows from it. */
 export class Recorder {
   /** Since the start. */
   posted = 0;
@@ -43,38 +50,52 @@ export class Recorder {
   private readonly loop: Loop;
 
   constructor(private readonly parts: RecorderParts) {
-    this.loop = new Loop(parts, () => (this.recordFolded() ? 0 : Infinity));
+    this.loop = new Loop(parts, () => (this.recordEnded() ? 0 : Infinity));
   }
 
-  sent(lane: Lane, lines: Line[]): void {
+  sent(lane: Lane, next: NextLine): void {
     const { store, log, config } = this.parts;
+    const finished = next.isLast ? next.items : [];
     store.durably(() => {
-      for (const line of lines) {
-        store.outbox.remove(line.id);
-        for (const content of feedContentsOf(line)) this.followUp(lane, line, content);
-      }
+      this.queueMirrorCopies(lane, next);
+      if (!next.isLast) store.outbox.noteLineSent(next.line.id);
+      for (const { id } of finished) store.outbox.remove(id);
+      for (const item of postsIn(finished)) this.publish(lane, item, { fate: 'posted', reason: '' }, null);
     });
     if (this.refusing.delete(this.keyOf(lane)))
       log.info(`${labelOf(lane, config())} accepts our lines again`);
     if (lane.kind !== 'post') return;
-    const posts = postsIn(lines);
+    const posts = newsIn(finished);
     for (const post of posts) this.note(lane, post);
     this.parts.onPosted(lane, posts, false);
   }
 
-  /** Moves a slice of the folded entries from the outbox to the history, and says whether there were any. */
-  recordFolded(): boolean {
-    const { store, onPosted } = this.parts;
-    const slice = store.outbox.folded(FOLDED_AT_ONCE);
+  /** Takes a slice of the folded or dropped items out of the outbox, and says whether there were any. */
+  recordEnded(): boolean {
+    const { store, clock, onPosted } = this.parts;
+    const slice = store.outbox.ended(ENDED_AT_ONCE);
     if (!slice) return false;
+    const { target, fold, reason, items } = slice;
     store.transaction(() => {
-      for (const line of slice.lines) {
-        store.outbox.remove(line.id);
-        if (line.kind === 'post') this.record(slice.target, line, line.post, slice.fold);
+      for (const { id } of items) store.outbox.remove(id);
+      for (const item of postsIn(items)) {
+        if (fold) this.publish(target, item, { fate: 'folded', reason }, fold);
+        else if (item.entry) store.journal.settle(item.entry, { fate: 'dropped', reason }, clock.now());
       }
     });
-    onPosted(slice.target, postsIn(slice.lines), true);
+    if (fold) onPosted(target, newsIn(items), true);
     return true;
+  }
+
+  /** Discards all that a feed has waiting, and says how much that was. */
+  drop(feedId: number, reason: string): number {
+    const { store, clock } = this.parts;
+    this.wake();
+    return store.transaction(() => {
+      const staged = store.staged.removeAll(feedId);
+      for (const entry of staged) store.journal.settle(entry, { fate: 'dropped', reason }, clock.now());
+      return staged.length + store.outbox.drop(feedId, reason);
+    });
   }
 
   wake(): void {
@@ -103,14 +124,14 @@ export class Recorder {
     });
   }
 
-  setAside(lane: Lane, lines: Line[], reason: string): void {
+  setAside(lane: Lane, items: Item[], reason: string): void {
     const { store, alerts, log, config } = this.parts;
-    store.transaction(() => lines.forEach(({ id }) => store.outbox.setAside(id)));
+    store.transaction(() => items.forEach(({ id }) => store.outbox.setAside(id)));
     const label = labelOf(lane, config());
-    const [first] = lines;
+    const [first] = items;
     if (first?.kind === 'alert')
       return log.error(`Set aside an alert that ${label} will not take: ${reason}`);
-    const post = postsIn(lines)[0];
+    const post = newsIn(items)[0];
     const what = post
       ? `an entry of ${post.feed} ("${excerpt(post.title, 50)}")`
       : `a ${{ topic: 'topic', copy: 'mirror copy', post: 'line', alert: 'line', private: 'private line' }[lane.kind]}`;
@@ -125,7 +146,7 @@ export class Recorder {
     });
   }
 
-  private note(target: Target, { feed, title, url }: Post): void {
+  private note(target: Target, { feed, title, url }: ShownPost): void {
     const { log, config } = this.parts;
     this.posted++;
     const isOnTheSameScreen = target.destination === TERMINAL && process.stdout.isTTY && process.stderr.isTTY;
@@ -138,55 +159,39 @@ export class Recorder {
     return `${targetKey(lane)} ${lane.kind === 'topic'}`;
   }
 
-  private followUp(lane: Lane, line: Line, content: FeedContent): void {
+  private queueMirrorCopies(lane: Lane, { line, items }: NextLine): void {
     const { store, clock } = this.parts;
     const config = this.parts.config();
-    const label = labelOf(lane, config);
-    const { mirror } = content.kind === 'post' ? content.post : content;
-    if (config.mirror && mirror && targetKey(config.mirror) !== targetKey(lane)) {
-      store.outbox.add(
-        { ...config.mirror, level: lane.level, idle: 0 },
-        {
-          feed: line.feed,
-          tag: '',
-          queuedAt: clock.now(),
-          kind: 'copy',
-          message: mirrorCopy(label, content.message),
-        },
-      );
+    if (!config.mirror || targetKey(config.mirror) === targetKey(lane)) return;
+    const mirrorLane = { ...config.mirror, level: lane.level, idle: 0 };
+    const origin = { feed: items[0]?.feed ?? null, tag: '', queuedAt: clock.now() };
+    for (const content of feedContentsOf(line)) {
+      const message = mirrorCopy(labelOf(lane, config), content.message);
+      const { mirror } = content.kind === 'post' ? content.post : content;
+      if (mirror) store.outbox.add(mirrorLane, origin, { kind: 'copy', message });
     }
-    if (content.kind !== 'post') return;
-    this.record(lane, line, content.post, null);
   }
 
-  /** For the history, the topic and the archive. */
-  private record(
-    { destination, channel }: Target,
-    { feed, tag }: Line,
-    post: Post,
+  /** A post has gone out, or a line has stood for it: for the history, other feeds' copies, the topic and the archive. */
+  private publish(
+    target: Target,
+    item: PostItem,
+    outcome: Outcome & { fate: 'posted' | 'folded' },
     fold: number | null,
   ): void {
     const { store, clock } = this.parts;
     const config = this.parts.config();
-    const target = { destination, channel };
     const now = clock.now();
-    store.history.add({ ...target, ...post, postedAt: now }, fold);
-    for (const section of isChatService(target) ? [] : post.topics) {
-      const topics = laneOf({ ...target, kind: 'topic', level: LEVELS.urgent, idle: 0 });
-      // Only the newest link for a section matters.
-      for (const { id } of store.outbox.tagged(topics, section)) store.outbox.remove(id);
-      store.outbox.add(topics, {
-        feed,
-        tag: section,
-        queuedAt: now,
-        kind: 'topic',
-        section,
-        link: post.shortUrl ?? post.url,
-      });
-    }
-    if (config.github && feed !== null && destination !== TERMINAL) {
-      const cells = [post.feed, post.title, post.url, post.shortUrl ?? ''];
-      store.publications.add({ feed, batch: tag, channel: labelOf(target, config), postedAt: now }, cells);
+    const { feed, entry, tag } = item;
+    if (!entry || !feed) return;
+    if (item.post.isFromPlugin) return store.journal.settle(entry, outcome, now);
+    const { title, url, shortUrl = '' } = shownPost(item);
+    store.journal.publish(entry, { ...outcome, title, url }, fold, now);
+    retireCopies(store, item, outcome.fate, now);
+    queueTopics(store, target, item, now);
+    if (config.github && target.destination !== TERMINAL) {
+      const publication = { feed, batch: tag, channel: labelOf(target, config), postedAt: now };
+      store.publications.add(publication, [item.feedName, title, url, shortUrl]);
     }
   }
 }

@@ -62,8 +62,6 @@ export class Replies {
       // Below zero, so that it is no stored line's.
       id: --this.lastId,
       level: LEVELS.alert,
-      feed: null,
-      tag: '',
       queuedAt: this.clock.now(),
     });
     if (status === 'later') return;

@@ -4,7 +4,7 @@ import { type Destination, type DestinationState, type SendResult, SENT } from '
 import type { Clock } from '../runtime/clock.js';
 import { messageOf } from '../runtime/errors.js';
 import { runProgram } from '../runtime/program.js';
-import type { FeedContent, Line } from '../store/line.js';
+import type { FeedContent, Line } from '../deliver/line.js';
 import { oneLine } from '../text/wording.js';
 import { chatLineOf } from './chat/service.js';
 import { fitsText } from './chat/text.js';

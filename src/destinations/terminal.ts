@@ -8,7 +8,7 @@ import {
   SENT,
   withoutPrefix,
 } from '../deliver/destination.js';
-import type { Line } from '../store/line.js';
+import type { Line } from '../deliver/line.js';
 import { COLOURS, type Span } from '../text/message.js';
 import { toTerminal } from './styling.js';
 

@@ -2,21 +2,20 @@ import type { Clock } from '../runtime/clock.js';
 import { messageOf } from '../runtime/errors.js';
 import { keyOf } from '../runtime/hash.js';
 import type { Log } from '../runtime/log.js';
+import { Turns } from '../runtime/turns.js';
 import type { LinkMemory } from '../store/link-memory.js';
-import { isWebUrl } from '../text/links.js';
 import { MINUTE, SECOND } from '../text/units.js';
 import type { HttpClient } from './http.js';
 
 const LIMITS = { time: 4 * SECOND, size: 64 * 1024 };
 const REST_AFTER_FAILURE = MINUTE;
-/** After this long, the rest of a batch goes out with long links. */
-const BATCH_TIME = 30 * SECOND;
+
 const SHORT_LINK = /^https?:\/\/[\w.:[\]-]+\/[!#-;=?-~]{1,200}$/i;
 
 /** Asks a shortener, one link at a time. Whatever goes wrong, the long link is still good. */
 export class Shortener {
   private restingUntil = 0;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns<'request'>();
 
   constructor(
     private readonly http: HttpClient,
@@ -25,22 +24,17 @@ export class Shortener {
     private readonly log: Log,
   ) {}
 
-  async shorten(template: string, urls: string[], time: number = BATCH_TIME): Promise<Map<string, string>> {
+  /** Gives the long link if there is no short one. After `deadline`, in steady time, it goes by memory alone. */
+  shorten(template: string, url: string, deadline: number): Promise<string> {
     const kind = `short ${keyOf(template)}`;
-    const deadline = this.clock.steady() + time;
-    const short = new Map<string, string>();
-    for (const url of urls.filter(isWebUrl)) {
-      const ask = async (): Promise<string | undefined> => {
-        const isOpen = this.clock.steady() < deadline && this.clock.steady() >= this.restingUntil;
-        const known = this.memory.get(kind, url);
-        const answer = known ?? (isOpen ? await this.request(template, url) : undefined);
-        if (answer && !known) this.memory.set(kind, url, answer);
-        return answer;
-      };
-      const answer = await (this.turn = this.turn.then(ask).catch(() => undefined));
-      if (answer && answer !== url) short.set(url, answer);
-    }
-    return short;
+    const ask = async (): Promise<string> => {
+      const isOpen = this.clock.steady() < deadline && this.clock.steady() >= this.restingUntil;
+      const known = this.memory.get(kind, url);
+      const answer = known ?? (isOpen ? await this.request(template, url) : undefined);
+      if (answer && !known) this.memory.set(kind, url, answer);
+      return answer ?? url;
+    };
+    return this.turns.take(['request'], ask).catch(() => url);
   }
 
   private async request(template: string, url: string): Promise<string | undefined> {

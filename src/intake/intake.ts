@@ -1,221 +1,115 @@
-import { type Config, type Feed, isChatService, screeningPlugins, type Target } from '../config/config.js';
-import { composeMessage, UPDATED } from '../deliver/compose.js';
-import type { Pauses } from '../deliver/pauses.js';
-import { laneSettings } from '../deliver/timing.js';
-import type { Shortener } from '../fetch/shortener.js';
-import { type Entry, summaryOf } from '../pipeline/entry.js';
-import type { Page } from '../read/feed-reader.js';
+import type { Feed, Target } from '../config/config.js';
+import { contentOf } from '../pipeline/entry.js';
 import type { Clock } from '../runtime/clock.js';
-import { keyOf } from '../runtime/hash.js';
+import { Turns } from '../runtime/turns.js';
+import type { JournalRow } from '../store/journal.js';
 import { LEVELS } from '../store/outbox.js';
-import { BARE_ROW, type SeenRow } from '../store/seen.js';
+import type { StagedEntry } from '../store/staged.js';
 import type { Store } from '../store/store.js';
-import { linkedMessage } from '../text/message.js';
-import { SECOND } from '../text/units.js';
-import { FROM_ARCHIVE, horizonAfter, withoutArchive } from './archive.js';
-import { changesOf } from './watches.js';
-import type { StateChanges } from '../store/last-states.js';
-import type { EarlierReads } from './earlier-reads.js';
-import { firstPosts, Novelty } from './novelty.js';
+import { FROM_ARCHIVE } from './archive.js';
+import { type Arrival, decide, type Decision } from './decide.js';
 import { inPostingOrder } from './order.js';
-import { isKnown, type Verdict } from './verdict.js';
+import { postingSettingsOf } from './posting-settings.js';
+import type { StageRunner } from './stages/runner.js';
+import { isAdmitted, type Verdict } from './verdict.js';
 
-/** GitHub gives up on a webhook after ten seconds. */
-const HOOK_SHORTENING_TIME = 2 * SECOND;
 /** Stands where a feed's name would. */
 const SAY = '(say)';
 
 export interface IntakeParts {
   clock: Clock;
-  config: () => Config;
   store: Store;
-  shortener: Shortener;
-  pauses: Pauses;
+  stages: StageRunner;
   /** Told of each feed that brought a new entry, and of each webhook, also one that the filters emptied. */
-  onNews?(feed: Feed): void;
+  onNews(feed: Feed): void;
 }
 
-export interface Selection {
-  posts: Entry[];
-  /** New, but held back by `new`. */
-  skipped: number;
-  /** The keys of the pages that `new` applies to. */
-  firstPages: Set<string>;
-  /** Unseen, but older than all that the feed had before. */
-  archived: number;
-  horizon?: number;
-  learned: ReadonlyMap<number, SeenRow>;
-  states: StateChanges;
+export interface Admission extends Decision {
+  /** The ids of the entries that went on to the stages. They follow one another. */
+  ids: number[];
 }
 
-/** What a webhook brought for one of its feeds. */
-export interface Notification {
-  feed: Feed;
-  posts: Entry[];
-  told?: ReadonlyMap<string, string>;
+/** An entry as the stages take it. */
+export function stagedEntryOf({ entry, links }: Verdict, id: number, feed: Feed | undefined): StagedEntry {
+  return {
+    id,
+    content: contentOf(entry),
+    links: feed?.settings.dedup === 'channel' ? links : undefined,
+    passed: [],
+  };
 }
 
-export type ShortLinks = ReadonlyMap<string, string>;
-
-/** The first line has the link, and whatever else the entry holds. */
-function lineByLine(entry: Entry): Entry[] {
-  const [first = entry.title, ...rest] = entry.lines ?? [];
-  return [
-    { ...entry, title: first },
-    ...rest.map((title) => ({ title, url: '', hashes: entry.hashes, isSequel: true })),
-  ];
+function journalRowOf({ entry, links, old, skipped = old }: Verdict, feed: Feed | undefined): JournalRow {
+  const role = feed?.settings.dedup === 'channel' ? 'yields' : 'counts';
+  return {
+    fate: skipped ? 'skipped' : 'waiting',
+    reason: skipped ?? '',
+    title: entry.title,
+    url: entry.url,
+    link: entry.url ? entry.hashes.link : undefined,
+    dedup: links && role,
+  };
 }
 
-/** Takes entries into the outbox. An entry is marked as seen and queued in one transaction, or not at all. */
+/** The one entrance: whatever becomes a post comes in through `admit`. */
 export class Intake {
+  private readonly turns = new Turns<number>();
+
   constructor(private readonly parts: IntakeParts) {}
 
-  select(feed: Feed, pages: Page[], state: EarlierReads | undefined): Selection {
-    if (feed.settings.watch) {
-      const { changed, baselines } = changesOf(this.parts.store, feed, pages);
-      const posts = changed.flatMap(({ result }) => result?.batch?.entries ?? []);
-      return { posts, states: baselines, skipped: 0, archived: 0, firstPages: new Set(), learned: new Map() };
-    }
-    const now = this.parts.clock.now();
-    const novelty = new Novelty(this.parts.store, feed, state, now);
-    const { isNewFeed } = novelty;
-    const firstPages = new Set<string>();
-    const verdicts: Verdict[] = [];
-    const onFirstRead = new Set<Entry>();
-    for (const { key, parent, result } of pages) {
-      const ofPage = result?.batch ? novelty.judge(result.batch) : [];
-      // A new URL that lists known entries is the same feed at another address, and all that is new there is news.
-      const isNewSource =
-        !parent && state?.pages?.includes(key) === false && ofPage.length > 0 && !ofPage.some(isKnown);
-      if (isNewFeed || isNewSource || state?.unread?.includes(key) || (parent && firstPages.has(parent.key)))
-        firstPages.add(key);
-      for (const verdict of ofPage) {
-        verdicts.push(verdict);
-        const cameSince = !isNewFeed && (verdict.entry.published ?? 0) > (state?.readAt ?? Infinity);
-        if (firstPages.has(key) && !cameSince) onFirstRead.add(verdict.entry);
-      }
-    }
-    const sifted = firstPages.size > 0 ? verdicts : withoutArchive(verdicts, feed, state);
-    const fresh = sifted.flatMap(({ entry, old }) => (old ? [] : entry));
-    const limited = fresh.filter((entry) => onFirstRead.has(entry));
-    const skipped = new Set(limited);
-    for (const entry of firstPosts(limited, novelty.firstReadLimit)) skipped.delete(entry);
-    return {
-      posts: fresh.filter((entry) => !skipped.has(entry)),
-      skipped: skipped.size,
-      firstPages,
-      archived: sifted.filter(({ old }) => old === FROM_ARCHIVE).length,
-      horizon: horizonAfter(verdicts, feed, state?.horizon, now),
-      learned: novelty.learned,
-      states: novelty.memory.newStates,
-    };
-  }
-
-  /** Entries that plugins have yet to see may get other links, or be dropped. Theirs are shortened afterwards. */
-  async shorten(feed: Feed, posts: Entry[]): Promise<ShortLinks> {
-    return this.isScreened ? new Map() : this.shortLinksOf(feed, posts);
-  }
-
-  shortLinksOf(feed: Feed, posts: Entry[]): Promise<ShortLinks> {
-    const urls = feed.shorten ? posts.map(({ url }) => url) : [];
-    return this.parts.shortener.shorten(
-      this.parts.config().settings.shortener,
-      urls,
-      feed.settings.hook && HOOK_SHORTENING_TIME,
+  /** For work that reads what a feed last said and then admits: it starts when these feeds' earlier work has ended. */
+  inTurn<Result>(feeds: Feed[], work: () => Promise<Result>): Promise<Result> {
+    return this.turns.take(
+      feeds.map((feed) => this.parts.store.feeds.idOf(feed)),
+      work,
     );
   }
 
-  commit(feed: Feed, { posts, skipped, learned, states }: Selection, shortLinks: ShortLinks): void {
-    const { store, clock } = this.parts;
-    if (posts.length + learned.size + states.size === 0) return;
-    store.transaction(() => {
-      this.queue(feed, posts, learned, shortLinks);
-      store.lastStates.record(
-        store.feeds.idOf(feed),
-        feed.settings.watch ? 'watch' : 'entry',
-        states,
-        clock.now(),
-      );
+  /**
+   * An entry's whole way. It is judged, remembered and given its row in the journal, all in one transaction. The stages
+   * then take it to the outbox, and `deliver` takes it from there and notes its fate in that row.
+   */
+  admit(arrival: Arrival): Admission {
+    const { store, clock, stages, onNews } = this.parts;
+    const now = clock.now();
+    const feedId = arrival.kind === 'poll' ? store.feeds.idOf(arrival.feed) : arrival.feedId;
+    const feed = store.feeds.current(feedId);
+    const settings = arrival.kind === 'poll' ? postingSettingsOf(arrival.feed) : arrival.settings;
+
+    const admission = store.transaction(() => {
+      const decision = decide(store, arrival, now);
+      store.seen.record(feedId, decision.hashes);
+      store.lastStates.record(feedId, decision.states.kind, decision.states.changes, now);
+
+      const skipped = decision.verdicts.filter(({ old, skipped }) => skipped || old === FROM_ARCHIVE);
+      for (const verdict of skipped) store.journal.add(feedId, journalRowOf(verdict, feed), now);
+
+      const entries = inPostingOrder(decision.verdicts.filter(isAdmitted), feed).map((verdict) => {
+        const id = store.journal.add(feedId, journalRowOf(verdict, feed), now);
+        return { ...stagedEntryOf(verdict, id, feed), settings };
+      });
+      stages.enter(feedId, entries);
+      return { ...decision, ids: entries.map(({ id }) => id) };
     });
-    if (posts.length + skipped > 0) this.parts.onNews?.(feed);
+
+    const hasNews =
+      arrival.kind === 'event' || admission.verdicts.some((each) => each.skipped || isAdmitted(each));
+    if (feed && hasNews) onNews(feed);
+    return admission;
   }
 
-  /** Queues one webhook for each of its feeds, and says how many entries that were. A delivery id counts once. */
-  async notify(notifications: Notification[], deliveryId: string | undefined): Promise<number> {
-    const { store, clock } = this.parts;
-    const shortLinks = await Promise.all(notifications.map(({ feed, posts }) => this.shorten(feed, posts)));
-    const learned = new Map(deliveryId ? [[keyOf(`delivery ${deliveryId}`), BARE_ROW]] : []);
-    let queued = 0;
-    store.durably(() => {
-      for (const [index, { feed, posts, told }] of notifications.entries()) {
-        const feedId = store.feeds.idOf(feed);
-        if (store.seen.recall(feedId, [...learned.keys()]).size > 0) continue;
-        if (told) store.lastStates.record(feedId, 'hook', told, clock.now());
-        this.queue(feed, posts, learned, shortLinks[index] ?? new Map());
-        queued += posts.length;
-      }
-    });
-    for (const { feed } of notifications) this.parts.onNews?.(feed);
-    return queued;
+  /** Admits the words of an admin as urgent posts, or those of a plugin. Each line is an entry. */
+  say(target: Target, lines: string[], plugin?: string): void {
+    const feedId = this.parts.store.feeds.speakerId(target, speakerName(plugin));
+    const entries = lines.map((title) => ({ title, url: '', hashes: { link: 0, title: 0 } }));
+    const settings = {
+      look: { isVerbatim: true, mirror: !plugin, isFromPlugin: plugin ? true : undefined },
+      lane: { level: plugin ? LEVELS.high : LEVELS.urgent, idle: 0, timing: '' },
+    };
+    this.admit({ kind: 'event', feedId, settings, entries });
   }
+}
 
-  /** Queues an admin's own words as urgent posts, and waits for the disk. */
-  say(target: Target, lines: string[]): void {
-    const { store, clock } = this.parts;
-    const queuedAt = clock.now();
-    store.durably(() => {
-      const feed = store.feeds.speakerId(target, SAY);
-      for (const title of lines) {
-        const post = { feed: SAY, title, url: '', mirror: true, topics: [] };
-        store.outbox.add(
-          { ...target, level: LEVELS.urgent, idle: 0 },
-          { feed, tag: `batch ${queuedAt}`, queuedAt, kind: 'post', message: linkedMessage(title), post },
-        );
-      }
-    });
-  }
-
-  private queue(feed: Feed, posts: Entry[], learned: Selection['learned'], shortLinks: ShortLinks): void {
-    const { store, clock } = this.parts;
-    const feedId = store.feeds.idOf(feed);
-    store.seen.record(feedId, learned);
-    const entries = inPostingOrder(posts, feed);
-    if (this.isScreened) store.unscreened.add(feedId, entries, clock.now());
-    else this.addToOutbox(feed, feedId, entries, shortLinks);
-  }
-
-  private get isScreened(): boolean {
-    return screeningPlugins(this.parts.config()).length > 0;
-  }
-
-  addToOutbox(feed: Feed, feedId: number, entries: Entry[], shortLinks: ShortLinks): void {
-    const { store, clock, pauses } = this.parts;
-    const queuedAt = clock.now();
-    const lane = { ...feed.place, ...laneSettings(feed) };
-    const isChat = isChatService(feed.place);
-    for (const entry of isChat ? entries : entries.flatMap(lineByLine)) {
-      const { title, url, author, published, image, topics = [] } = entry;
-      const shortUrl = shortLinks.get(url);
-      const post = {
-        feed: feed.name,
-        title: entry.isUpdate ? UPDATED + title : title,
-        url,
-        shortUrl,
-        summary: summaryOf(entry),
-        author,
-        published,
-        image,
-        ...(feed.postsCards && { isCard: true, lines: entry.lines }),
-        ...(isChat && feed.mentions.length > 0 && { mentions: feed.mentions }),
-        mirror: feed.settings.mirror,
-        topics,
-      };
-      const message = composeMessage(feed, entry, shortUrl);
-      store.outbox.add(
-        lane,
-        { feed: feedId, tag: `batch ${queuedAt}`, queuedAt, kind: 'post', message, post },
-        pauses.has(feed) ? 'paused' : '',
-      );
-    }
-  }
+export function speakerName(plugin: string | undefined): string {
+  return plugin ? `(${plugin})` : SAY;
 }

@@ -62,13 +62,6 @@ export class Novelty {
     );
   }
 
-  /** How many entries a first read posts. A feed whose hashes were deleted cannot tell which it has posted. */
-  get firstReadLimit(): number {
-    const { store, feed } = this;
-    const feedId = store.feeds.idOf(feed);
-    return store.retention.wasForgotten(feedId) ? 0 : feed.settings.new;
-  }
-
   get learned(): ReadonlyMap<number, SeenRow> {
     return this.seen.learned;
   }
@@ -108,8 +101,13 @@ export class Novelty {
     const reasons =
       identity === 'auto' ? this.weigh(known, quirks) : this.judgeByOne(identity, known, format1);
     const entry = withOwnLink(known);
-    const old = reasons.old ?? this.postedElsewhere(entry, known, identity);
-    return old ? { entry, old } : { entry, despite: reasons.despite };
+    const goesById = identity === 'id' && entry.hashes.id !== undefined;
+    // Others know an entry by its link alone, so their word counts only where the link says which entry it is.
+    const linkIdentifies = !goesById && !known.hasSharedLink && !known.isLinkKnown;
+    const old = reasons.old ?? this.postedByOldBot(entry, linkIdentifies);
+    if (old) return { entry, old };
+    const links = [...new Set([entry.hashes.link, format1LinkKey(entry)])];
+    return { entry, despite: reasons.despite, links: linkIdentifies ? links : undefined };
   }
 
   private remember({ entry }: Candidate, { identity, quirks }: DocumentFacts): void {
@@ -165,21 +163,16 @@ export class Novelty {
     return isLinkKnown ? { old: SEEN_BY.link } : {};
   }
 
-  /** Others know an entry by its link alone, so their word counts only where the link says which entry it is. */
-  private postedElsewhere(entry: Entry, known: Candidate, identity: Batch['identity']): string | undefined {
+  private postedByOldBot(
+    { url, oldUrl, sharedLink, format1 }: Entry,
+    linkIdentifies: boolean,
+  ): string | undefined {
     const { store, feed } = this;
-    const { url, oldUrl, sharedLink, format1, hashes } = entry;
-    const goesById = identity === 'id' && hashes.id !== undefined;
-    const linkIdentifies = !goesById && !known.hasSharedLink && !known.isLinkKnown;
     // On the first read after the move, a repeat of everything would be the greater fault.
     const spellings = [url, format1?.link, (!this.hasHashes || sharedLink === undefined) && oldUrl];
     if ((linkIdentifies || !this.hasHashes) && spellings.some((link) => link && store.legacy.has(feed, link)))
       return 'its link was seen by irc-rss-feed-bot';
-    if (!linkIdentifies || feed.settings.dedup !== 'channel') return undefined;
-    const other =
-      store.seen.feedThatSaw(feed.place, hashes.link) ??
-      (format1?.link && store.seen.feedThatSaw(feed.place, format1LinkKey(entry)));
-    return other ? `dedup: its link was seen in this channel by ${other}` : undefined;
+    return undefined;
   }
 }
 
@@ -204,12 +197,4 @@ function describeDoubt(comparison: FieldComparison): string | undefined {
 /** A link that entries shared before leads to none of them, while a permalink does. */
 function withOwnLink({ entry, hasSharedLink }: Candidate): Entry {
   return hasSharedLink && entry.permalink ? { ...entry, url: entry.permalink } : entry;
-}
-
-/** What a feed with no history posts: the newest entries if all are dated, else the first. The order stays. */
-export function firstPosts(entries: Entry[], limit: number): Entry[] {
-  const areDated = entries.every(({ published }) => published !== undefined);
-  const ranked = areDated ? entries.toSorted((a, b) => (b.published ?? 0) - (a.published ?? 0)) : entries;
-  const chosen = new Set(ranked.slice(0, limit));
-  return entries.filter((entry) => chosen.has(entry));
 }

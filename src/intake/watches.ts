@@ -31,8 +31,7 @@ export function baselinesOf(store: Store, feed: Feed): Map<string, Baseline> {
 function nextBaseline(feed: Feed, before: Baseline | undefined, watched: Watched): Baseline {
   const settled = { rules: watchRulesOf(feed), value: watched.value, pending: null, reads: 0 };
   if (!before) return settled;
-  // Another poll has recorded a change since this one read the page.
-  if (watched.baseline !== before.value) return before;
+
   if (!watched.hasChanged) return { ...settled, value: before.value };
   const pending = digestOf(watched.value.split('\n').sort().join('\n'));
   const reads = pending === before.pending ? before.reads + 1 : 1;

@@ -2,7 +2,7 @@ import type { Config, Feed } from '../config/config.js';
 import type { Delivery, Waiting } from '../deliver/delivery.js';
 import type { Recorder } from '../deliver/recorder.js';
 import type { Pauses } from '../deliver/pauses.js';
-import type { Screening } from '../intake/screening.js';
+import type { StageRunner } from '../intake/stages/runner.js';
 import type { FeedState } from '../poll/feed-state.js';
 import type { Poller } from '../poll/poller.js';
 import type { Clock } from '../runtime/clock.js';
@@ -21,7 +21,7 @@ export interface BotView {
   store: Store;
   poller: Poller;
   delivery: Delivery;
-  screening: Screening;
+  stages: StageRunner;
   recorder: Recorder;
   pauses: Pauses;
   startedAt: number;
@@ -59,9 +59,9 @@ export function ailmentOf({ store, delivery }: BotView): string | undefined {
   return delivery.isCutOff() ? 'not connected' : undefined;
 }
 
-export function waitingOf({ store, delivery, screening }: BotView, feed: Feed): Waiting[] {
+export function waitingOf({ store, delivery, stages }: BotView, feed: Feed): Waiting[] {
   const feedId = store.feeds.idOf(feed);
-  return [...delivery.waiting(store.outbox.backlogOf(feedId)), ...screening.waiting(feedId)];
+  return [...delivery.waiting(store.outbox.backlogOf(feedId)), ...stages.waiting(feedId)];
 }
 
 function pausedIn({ config, pauses }: BotView): string[] {
@@ -79,7 +79,7 @@ export function overviewOf(bot: BotView): Overview {
   });
   const failing = all.filter(({ isFailing }) => isFailing);
   const connections = delivery.connections();
-  const waiting = [...delivery.waiting(), ...bot.screening.waiting()].sort(
+  const waiting = [...delivery.waiting(), ...bot.stages.waiting()].sort(
     (a, b) => Number(needsAttention(b)) - Number(needsAttention(a)) || b.count - a.count,
   );
   const channelsWith = (nature: Waiting['nature']): Set<string> =>

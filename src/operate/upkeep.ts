@@ -41,7 +41,6 @@ export class Upkeep {
       delivery.healStalls();
       const mayPrune = this.trustsCalendar();
       delivery.checkBacklogs();
-      if (store.outbox.sweep()) return this.start();
       if (clock.steady() < this.nextHourly) return;
       if (mayPrune && store.retention.pruneSlice(config(), clock.now())) return this.start();
       this.nextHourly = clock.steady() + HOUR;

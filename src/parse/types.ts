@@ -10,7 +10,7 @@ export interface Document extends CharsetHints {
   /** For a webhook, the kind of event that its headers name. */
   event?: string;
   /** For a webhook, the state that was last posted of each subject. */
-  told?: ReadonlyMap<string, string>;
+  lastStates?: ReadonlyMap<string, string>;
 }
 
 /** One entry as a parser gives it: `title`, `link`, and any other fields. */
@@ -28,10 +28,9 @@ export interface FoundList {
   isMain: boolean;
 }
 
-/** What a watch found, and what it compared that with. */
+/** What a watch found, and whether that differs from its baseline. */
 export interface Watched {
   value: string;
-  baseline?: string;
   hasChanged: boolean;
 }
 
@@ -51,7 +50,7 @@ export interface Parsed {
   hint?: string;
   watched?: Watched;
   /** For a webhook, the states to remember along with its posts. */
-  told?: ReadonlyMap<string, string>;
+  states?: ReadonlyMap<string, string>;
   /** The webhook only tries whether it arrives. */
   isPing?: boolean;
   /** The address of the document itself. */

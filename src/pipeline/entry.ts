@@ -12,11 +12,27 @@ import { linkKey, type EntryHashes, hashesOf } from './hashes.js';
 /** Enough markup for the start of a text, where no line needs all of it. */
 const SUMMARY_MARKUP = 4000;
 
-/** An entry that passed every step. Whether it is new is for the store to say. */
-export interface Entry extends Pick<
+/** What an entry says: all that its post, or a plugin, needs of it. */
+export interface EntryContent extends Pick<
   Draft,
-  'title' | 'url' | 'published' | 'highlight' | 'isUntitled' | 'isLinkless' | 'lines'
+  'title' | 'url' | 'published' | 'highlight' | 'isUntitled' | 'lines'
 > {
+  /** It was posted before, and has changed since. */
+  isUpdate?: boolean;
+  /** Only where the line shows it, or details were asked for. */
+  summary?: string;
+  /** Otherwise its start, as it was given. Most entries are old, and nobody will need their text. */
+  summaryMarkup?: string;
+  author?: string;
+  image?: string;
+  /** The sections of the topic whose pattern the title matches. */
+  topics?: string[];
+  line?: TemplateSpan[];
+  details?: Pick<Draft, 'id' | 'categories'>;
+}
+
+/** An entry that passed every step, with all that says whether it is new. */
+export interface Entry extends EntryContent, Pick<Draft, 'isLinkless'> {
   hashes: EntryHashes;
   /** The hash of the link that it shares with other entries. Its own `url` is its permalink, if it has one. */
   sharedLink?: number;
@@ -25,24 +41,43 @@ export interface Entry extends Pick<
   redirectedFrom?: number;
   /** With `updates`, a hash of the fields that count. */
   revision?: number;
-  /** It was posted before, and has changed since. */
-  isUpdate?: boolean;
-  /** It is a further line of a notification. */
-  isSequel?: boolean;
   format1?: Format1Spellings;
-  /** Only where the line shows it, or details were asked for. */
-  summary?: string;
-  /** Otherwise its start, as it was given. Most entries are old, and nobody will need their text. */
-  summaryMarkup?: string;
-  author?: string;
-  image?: string;
   permalink?: string;
   /** The link as irc-rss-feed-bot would have stored it, if that differs. */
   oldUrl?: string;
-  /** The sections of the topic whose pattern the title matches. */
-  topics?: string[];
-  line?: TemplateSpan[];
-  details?: Pick<Draft, 'id' | 'categories'>;
+}
+
+export function contentOf(entry: EntryContent): EntryContent {
+  const {
+    title,
+    url,
+    published,
+    highlight,
+    isUntitled,
+    lines,
+    isUpdate,
+    author,
+    image,
+    topics,
+    line,
+    details,
+  } = entry;
+  const summary = summaryOf(entry);
+  return {
+    title,
+    url,
+    published,
+    highlight,
+    isUntitled,
+    lines,
+    isUpdate,
+    summary,
+    author,
+    image,
+    topics,
+    line,
+    details,
+  };
 }
 
 /** An entry with no permalink keeps the shared link, in whatever form the steps have given it. */
@@ -102,6 +137,6 @@ export function entryOf(draft: Draft, original: Draft, context: StepContext, wit
   return entry;
 }
 
-export function summaryOf({ summary, summaryMarkup = '' }: Entry): string {
+export function summaryOf({ summary, summaryMarkup = '' }: EntryContent): string {
   return summary ?? cleanText(summaryMarkup, false);
 }

@@ -1,10 +1,8 @@
-import type { Feed } from '../config/config.js';
 import { isRecord } from '../parse/types.js';
-import { type Entry, summaryOf } from '../pipeline/entry.js';
+import { type EntryContent, summaryOf } from '../pipeline/entry.js';
 import { refilledLine } from '../pipeline/template-line.js';
 import { cleanText, cleanUrl } from '../pipeline/tidy.js';
 import type { Censor } from '../runtime/secrets.js';
-import type { Post } from '../store/line.js';
 import { BadReturn } from './runner.js';
 
 const CHANGEABLE = ['title', 'url', 'summary', 'author', 'image'] as const;
@@ -13,7 +11,7 @@ type Changeable = Record<(typeof CHANGEABLE)[number], string>;
 
 /** What plugins see of an entry or a post. These names are public. */
 export function fieldsForPlugin(
-  post: Omit<Post, 'mirror' | 'topics'>,
+  post: EntryContent & { feed: string },
   channel: string,
 ): Changeable & Record<string, unknown> {
   const { feed, title, url, summary = '', author = '', image = '', published } = post;
@@ -21,10 +19,14 @@ export function fieldsForPlugin(
   return { feed, channel, title, url, summary, author, image, published: date };
 }
 
-export function entryForPlugin(entry: Entry, { name, place }: Feed): Changeable & Record<string, unknown> {
+export function entryForPlugin(
+  entry: EntryContent,
+  feed: string,
+  channel: string,
+): Changeable & Record<string, unknown> {
   const { id = '', categories = [] } = entry.details ?? {};
   return {
-    ...fieldsForPlugin({ ...entry, feed: name, summary: summaryOf(entry) }, place.label),
+    ...fieldsForPlugin({ ...entry, feed, summary: summaryOf(entry) }, channel),
     id,
     categories,
   };
@@ -33,10 +35,10 @@ export function entryForPlugin(entry: Entry, { name, place }: Feed): Changeable 
 /** The entry as a plugin gave it back; undefined if it was dropped. `shown` is what the plugin was given. */
 export function entryFromPlugin(
   returned: unknown,
-  entry: Entry,
+  entry: EntryContent,
   shown: Changeable,
   censor: Censor | undefined,
-): Entry | undefined {
+): EntryContent | undefined {
   if (returned === null) return undefined;
   if (!isRecord(returned))
     throw new BadReturn('entry must return the entry, a changed one, or null to drop it');

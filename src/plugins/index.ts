@@ -1,10 +1,11 @@
-import { type Feed, type Plugin, type Role, screeningPlugins, type Target } from '../config/config.js';
+import type { Plugin, Role, Target } from '../config/config.js';
 import type { ChatEvent, CommandRequest } from '../deliver/destination.js';
 import { labelOf } from '../deliver/recorder.js';
-import type { Entry } from '../pipeline/entry.js';
+import type { Intake } from '../intake/intake.js';
+import type { Screening } from '../intake/stages/plugins.js';
 import { UserError } from '../runtime/errors.js';
 import type { Secrets } from '../runtime/secrets.js';
-import type { Post } from '../store/line.js';
+import type { ShownPost } from '../deliver/line.js';
 import { entryForPlugin, entryFromPlugin, fieldsForPlugin } from './entry-view.js';
 import { Intervals } from './intervals.js';
 import { PluginRunner, type RunnerParts } from './runner.js';
@@ -14,6 +15,8 @@ const MOST_WAITING_EVENTS = 5000;
 
 export interface PluginsParts extends RunnerParts {
   secrets: Secrets;
+  /** Admits what a plugin says in a channel. */
+  say: Intake['say'];
   onError(error: unknown): void;
 }
 
@@ -58,30 +61,23 @@ export class Plugins {
     for (const runner of this.runners.values()) await runner.rested();
   }
 
-  async screen(
-    name: string,
-    feed: Feed,
-    entry: Entry,
-    keep: (result: Entry | undefined) => void,
-  ): Promise<void> {
-    const runner = this.runnerOf(name);
-    const argument = entryForPlugin(entry, feed);
+  async screen<Result>({
+    plugin,
+    feed,
+    channel,
+    isUrgent,
+    content,
+    keep,
+  }: Screening<Result>): Promise<Result> {
+    const runner = this.runnerOf(plugin);
+    const argument = entryForPlugin(content, feed, channel);
     const censor = this.parts.secrets.censorFor(runner.plugin.settings);
-    await runner.run({
+    return runner.run({
       handler: 'entry',
       argument,
-      isUrgent: feed.priority === 'urgent',
-      settle: (returned) => keep(entryFromPlugin(returned, entry, argument, censor)),
+      isUrgent,
+      settle: (returned) => keep(entryFromPlugin(returned, content, argument, censor)),
     });
-  }
-
-  /** For `preview`: what all plugins make of an entry, or the name of the one that drops it. */
-  async preview(feed: Feed, entry: Entry): Promise<Entry | string> {
-    let result: Entry | string = entry;
-    for (const { name } of screeningPlugins(this.parts.config()))
-      if (typeof result !== 'string')
-        await this.screen(name, feed, result, (kept) => (result = kept ?? name));
-    return result;
   }
 
   /** Gives the lines of the answer. What is addressed to somebody goes through the outbox. */
@@ -114,7 +110,7 @@ export class Plugins {
     );
   }
 
-  posted({ destination, channel }: Target, post: Post, folded: boolean): void {
+  posted({ destination, channel }: Target, post: ShownPost, folded: boolean): void {
     const target = { destination, channel };
     this.broadcast(
       'on/posted',

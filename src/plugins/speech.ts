@@ -1,5 +1,6 @@
 import { type Config, placeLabelled, type Target, targetKey, TERMINAL } from '../config/config.js';
 import { personKey } from '../deliver/destination.js';
+import { type Intake, speakerName } from '../intake/intake.js';
 import { isRecord } from '../parse/types.js';
 import type { Clock } from '../runtime/clock.js';
 import { RateLimit } from '../runtime/rate-limit.js';
@@ -62,12 +63,18 @@ export function boundedLines(texts: string[]): string[] {
   return [...shown.map((line) => excerpt(oneLine(line).trim(), LONGEST_TEXT)), ...rest];
 }
 
-/** Puts what plugins say into the outbox, within bounds. None of it is a post, so no plugin hears of it. */
+/** Passes on what plugins say, within bounds. No plugin hears of it. */
 export class PluginOutput {
   private readonly allowance: RateLimit;
 
   constructor(
-    private readonly parts: { clock: Clock; config: () => Config; secrets: Secrets; store: Store },
+    private readonly parts: {
+      clock: Clock;
+      config: () => Config;
+      secrets: Secrets;
+      store: Store;
+      say: Intake['say'];
+    },
   ) {
     this.allowance = new RateLimit(parts.clock, 20, 6 * SECOND);
   }
@@ -119,7 +126,7 @@ export class PluginOutput {
     const { store, clock, secrets } = this.parts;
     const { name, settings } = runner.plugin;
     const { destination, channel, nick, account } = audience;
-    const feed = nick ? null : store.feeds.speakerId(audience, `(${name})`);
+    const feed = nick ? null : store.feeds.speakerId(audience, speakerName(name));
     const censor = secrets.censorFor(settings);
     for (const text of lines) {
       if (this.isFull(audience, feed) || !this.allowance.take(`${name} ${targetKey(audience)}`)) {
@@ -132,23 +139,20 @@ export class PluginOutput {
           );
         return;
       }
-      const message = linkedMessage(censor?.text(text) ?? text);
-      store.outbox.add(
-        { destination, channel, level: nick ? LEVELS.private : LEVELS.high, idle: 0 },
-        {
-          feed,
-          tag: '',
-          queuedAt: clock.now(),
-          message,
-          ...(nick ? { kind: 'private', nick, account } : { kind: 'said' }),
-        },
-      );
+      const shown = censor?.text(text) ?? text;
+      if (!nick) this.parts.say(audience, [shown], name);
+      else
+        store.outbox.add(
+          { destination, channel, level: LEVELS.private, idle: 0 },
+          { feed: null, tag: '', queuedAt: clock.now() },
+          { kind: 'private', message: linkedMessage(shown), nick, account },
+        );
     }
   }
 
   private isFull(audience: Audience, speakerId: number | null): boolean {
     const { outbox } = this.parts.store;
     if (speakerId !== null) return outbox.backlogOf(speakerId).some((lane) => lane.count >= MOST_WAITING);
-    return outbox.holdsAtLeast(audience, MOST_WAITING) || outbox.countPrivate() >= MOST_WAITING_PRIVATELY;
+    return outbox.countIn(audience) >= MOST_WAITING || outbox.countPrivate() >= MOST_WAITING_PRIVATELY;
   }
 }

@@ -2,6 +2,7 @@ import type { Feed } from '../config/config.js';
 import type { EarlierReads } from '../intake/earlier-reads.js';
 import { nextMoment } from '../runtime/calendar.js';
 import { DAY, HOUR, SECOND } from '../text/units.js';
+import type { Tally } from './tally.js';
 
 export const FAILURES_BEFORE_ALERT = 3;
 export const RECENT_POLLS = 24;
@@ -18,7 +19,7 @@ export interface FeedState extends EarlierReads {
   due: number;
   polledAt: number;
   /** What became of the entries, the last time that there was something to parse. */
-  tally?: string;
+  tally?: Tally | string;
   talliedAt?: number;
   failures: number;
   error?: string;
@@ -35,7 +36,7 @@ export interface FeedState extends EarlierReads {
   /** One mark for each recent poll, oldest first. */
   recent: string;
   /** The time of each of the last few polls, oldest first, with its error or what it brought. */
-  polls?: [at: number, note?: string][];
+  polls?: [at: number, note?: Tally | string][];
 }
 
 export interface Outlook {

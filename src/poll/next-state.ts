@@ -1,17 +1,18 @@
 import type { Feed } from '../config/config.js';
 import { versionOf } from '../fetch/fetcher.js';
 import { HostCoolingDown } from '../fetch/host-limiter.js';
-import type { Selection } from '../intake/intake.js';
+import type { Admission } from '../intake/intake.js';
 import type { Page } from '../read/feed-reader.js';
 import { VERSION } from '../runtime/about.js';
-import { count } from '../text/wording.js';
 import { type FeedState, type Mark, nextDue, NOTED_POLLS, RECENT_POLLS } from './feed-state.js';
+import type { Tally } from './tally.js';
 
 export interface FinishedPoll {
   feed: Feed;
   pages: Page[];
   /** Unset if there was nothing to parse. */
-  selection?: Selection;
+  admission?: Admission;
+  tally?: Tally;
   error?: string;
   now: number;
   chance: number;
@@ -36,22 +37,21 @@ export function postponed(
 }
 
 export function stateAfter(
-  { feed, pages, selection, error, now, chance }: FinishedPoll,
+  { feed, pages, admission, tally, error, now, chance }: FinishedPoll,
   before: FeedState | undefined,
 ): FeedState {
   const wasRead = pages.some((page) => page.error === undefined);
   const failures = error ? (before?.failures ?? 0) + 1 : 0;
-  const ttl = selection ? pages[0]?.result?.parsed.ttl : before?.ttl;
+  const ttl = admission ? pages[0]?.result?.parsed.ttl : before?.ttl;
   const lifetime = Math.max(ttl ?? 0, Math.min(...pages.map(({ info }) => info?.lifetime ?? 0)));
   const wasUnread = (key: string): boolean | undefined =>
-    selection?.firstPages.has(key) ?? before?.unread?.includes(key);
+    admission?.firstPages?.has(key) ?? before?.unread?.includes(key);
   // A cut-off page gets one more first read and no more, because it may never be whole.
   const fellShort = ({ key, error: failure, result }: Page): boolean | undefined =>
     failure !== undefined || (result?.parsed.isCutOff && !before?.unread?.includes(key));
   const unread = pages.filter((page) => fellShort(page) && wasUnread(page.key)).map(({ key }) => key);
-  const tally = selection && tallyOf(pages, selection);
-  const note = error ?? (selection?.posts.length ? tally : undefined);
-  const poll: [number, string?] = note ? [now, note] : [now];
+  const note = error ?? (tally?.ids ? tally : undefined);
+  const poll: [number, (Tally | string)?] = note ? [now, note] : [now];
   return {
     fingerprint: feed.fingerprint,
     version: VERSION,
@@ -60,7 +60,7 @@ export function stateAfter(
     readAt: wasRead ? now : before?.readAt,
     readWith: wasRead ? feed.fingerprint : before?.readWith,
     tally: tally ?? before?.tally,
-    talliedAt: selection ? now : before?.talliedAt,
+    talliedAt: admission ? now : before?.talliedAt,
     failures,
     error,
     alerted: before?.alerted,
@@ -68,11 +68,11 @@ export function stateAfter(
     digests: digestsOf(feed, pages),
     unread: unread.length > 0 ? unread : undefined,
     pages: pagesRead(pages, before),
-    tookLinkless: selection ? feed.settings.linkless === 'post' || undefined : before?.tookLinkless,
-    horizon: selection ? selection.horizon : before?.horizon,
+    tookLinkless: admission ? feed.settings.linkless === 'post' || undefined : before?.tookLinkless,
+    horizon: admission ? admission.horizon : before?.horizon,
     ttl,
     polls: [...(before?.polls ?? []), poll].slice(-NOTED_POLLS),
-    recent: ((before?.recent ?? '') + markOf(error, selection)).slice(-RECENT_POLLS),
+    recent: ((before?.recent ?? '') + markOf(error, admission)).slice(-RECENT_POLLS),
   };
 }
 
@@ -82,9 +82,9 @@ function pagesRead(pages: Page[], before: FeedState | undefined): string[] {
   return pages.filter((page) => !page.parent && wasRead(page)).map(({ key }) => key);
 }
 
-function markOf(error: string | undefined, selection: Selection | undefined): Mark {
+function markOf(error: string | undefined, admission: Admission | undefined): Mark {
   if (error) return 'x';
-  return selection?.posts.length ? '+' : '.';
+  return admission?.ids.length ? '+' : '.';
 }
 
 function digestsOf(feed: Feed, pages: Page[]): FeedState['digests'] {
@@ -92,21 +92,4 @@ function digestsOf(feed: Feed, pages: Page[]): FeedState['digests'] {
   const isDone = ({ error, parent, result }: Page): boolean =>
     error === undefined && !parent && !result?.parsed.follow?.length;
   return pages.filter(isDone).map(({ key, info }) => [key, info ? versionOf(info, feed) : '']);
-}
-
-function tallyOf(pages: Page[], { posts, skipped, archived }: Selection): string {
-  if (pages.some(({ result }) => result?.parsed.watched)) return count(posts.length, 'change');
-  const batches = pages.flatMap(({ result }) => result?.batch ?? []);
-  const records = batches.reduce((sum, { recordCount }) => sum + recordCount, 0);
-  const passed = batches.reduce((sum, { entries }) => sum + entries.length, 0);
-  const linkless = batches.reduce((sum, batch) => sum + batch.linkless, 0);
-  const others = {
-    'seen before': passed - posts.length - skipped - archived,
-    'from its archive': archived,
-    'dropped by filters': records - passed - linkless,
-    'without a link': linkless,
-    'skipped on a first read, as `new` says': skipped,
-  };
-  const named = Object.entries(others).flatMap(([what, number]) => (number > 0 ? `${number} ${what}` : []));
-  return [`${posts.length} new`, ...named].join(', ');
 }

@@ -2,7 +2,7 @@ import type { Alerts } from '../alerts/alerts.js';
 import { type Config, describeFeed, type Feed } from '../config/config.js';
 import { HostCoolingDown } from '../fetch/host-limiter.js';
 import { baselinesOf } from '../intake/watches.js';
-import type { Intake, Selection, ShortLinks } from '../intake/intake.js';
+import type { Admission, Intake } from '../intake/intake.js';
 import type { FeedReader, Page } from '../read/feed-reader.js';
 import { VERSION } from '../runtime/about.js';
 import type { Clock } from '../runtime/clock.js';
@@ -17,6 +17,7 @@ import { count, excerpt, oneLine } from '../text/wording.js';
 import { type FeedState, type Mark, nextDue } from './feed-state.js';
 import { archiveAlert, assessHealth } from './health.js';
 import { cooldownEnd, postponed, stateAfter } from './next-state.js';
+import { describeTally, type Tally, tallyOf } from './tally.js';
 
 export interface PollerParts {
   clock: Clock;
@@ -37,15 +38,9 @@ export interface PollOptions {
 }
 
 export interface PollResult {
-  tally?: string;
+  /** Unset if there was nothing to parse. */
+  tally?: Tally;
   error?: string;
-}
-
-interface PollInProgress {
-  feed: Feed;
-  pages: Page[];
-  selection?: Selection;
-  shortLinks?: ShortLinks;
 }
 
 /** A schedule names the moment at which the document is wanted, so an older copy will not do. */
@@ -87,16 +82,21 @@ export class Poller {
     this.states.set(String(this.parts.store.feeds.idOf(feed)), state);
   }
 
-  /** Reads the feeds side by side, then queues their entries in succession. */
-  async poll(feeds: Feed[], options: PollOptions = {}): Promise<PollResult[]> {
-    const readings = await Promise.all(feeds.map((feed) => this.read(feed, options)));
-    const chance = Math.random();
-    return readings.map((reading) => {
-      // Stopped, or edited meanwhile: nothing is recorded, so the next poll finds the same entries.
-      const { feeds: known } = this.parts.store;
-      const feed = known.current(known.idOf(reading.feed));
-      const isCurrent = !this.stopped && feed?.fingerprint === reading.feed.fingerprint;
-      return isCurrent ? this.finish({ ...reading, feed }, chance) : {};
+  /** Reads the feeds side by side, then admits their entries in succession. */
+  poll(feeds: Feed[], options: PollOptions = {}): Promise<PollResult[]> {
+    const { intake, store } = this.parts;
+    return intake.inTurn(feeds, async () => {
+      const readings = await Promise.all(
+        feeds.map(async (feed) => ({ feed, pages: await this.read(feed, options) })),
+      );
+      const chance = Math.random();
+      return readings.map(({ feed, pages }) => {
+        // Stopped, or edited meanwhile: nothing is recorded, so the next poll finds the same entries.
+        const current = store.feeds.current(store.feeds.idOf(feed));
+        return !this.stopped && current?.fingerprint === feed.fingerprint
+          ? this.finish(current, pages, chance)
+          : {};
+      });
     });
   }
 
@@ -104,8 +104,8 @@ export class Poller {
     this.stopped = true;
   }
 
-  private async read(feed: Feed, options: PollOptions): Promise<PollInProgress> {
-    const { reader, intake } = this.parts;
+  private read(feed: Feed, options: PollOptions): Promise<Page[]> {
+    const { reader } = this.parts;
     const { force, freshFor = freshnessOf(feed) } = options;
     const state = this.stateOf(feed);
     const baselines = baselinesOf(this.parts.store, feed);
@@ -113,20 +113,11 @@ export class Poller {
     const awaitsConfirmation = [...baselines.values()].some(({ pending }) => pending);
     const canSkip =
       !force && !awaitsConfirmation && state?.fingerprint === feed.fingerprint && state.version === VERSION;
-    const pages = await reader.read(feed, {
-      freshFor,
-      force,
-      baselines,
-      digests: canSkip ? state.digests : undefined,
-    });
-    if (this.stopped || !pages.some(({ result }) => result)) return { feed, pages };
-    const selection = intake.select(feed, pages, state);
-    return { feed, pages, selection, shortLinks: await intake.shorten(feed, selection.posts) };
+    return reader.read(feed, { freshFor, force, baselines, digests: canSkip ? state.digests : undefined });
   }
 
-  private finish(reading: PollInProgress, chance: number): PollResult {
-    const { clock, log, secrets, alerts } = this.parts;
-    const { feed, pages } = reading;
+  private finish(feed: Feed, pages: Page[], chance: number): PollResult {
+    const { clock, log, secrets, alerts, intake, store } = this.parts;
     const now = clock.now();
     const before = this.stateOf(feed);
     // Waiting for a host that turned another feed away is no failure of this one.
@@ -138,9 +129,10 @@ export class Poller {
       return { error };
     }
 
-    let selection: Selection | undefined;
+    let admission: Admission | undefined;
     try {
-      selection = this.commit(reading, before);
+      if (pages.some(({ result }) => result))
+        admission = intake.admit({ kind: 'poll', feed, pages, earlier: before });
     } catch (fault) {
       if (!(fault instanceof StorageError)) throw fault;
       this.setState(feed, postponed(feed, before, now, nextDue(feed, now, { failures: 0, chance })));
@@ -149,7 +141,8 @@ export class Poller {
 
     const failure = describeFailure(tried);
     const error = failure && excerpt(oneLine(secrets.hide(failure)), 400);
-    const state = stateAfter({ feed, pages, selection, error, now, chance }, before);
+    const tally = admission && tallyOf(pages, admission);
+    const state = stateAfter({ feed, pages, admission, tally, error, now, chance }, before);
     const health = assessHealth(feed, pages, state, before?.failures ?? 0, this.wasEdited(feed, before));
     state.alerted = health.alerted;
     state.notices = health.notices;
@@ -160,27 +153,14 @@ export class Poller {
     for (const { result } of pages) {
       for (const warning of result?.batch?.warnings ?? []) log.warn(`${describeFeed(feed)}: ${warning}`);
     }
-    if (selection)
-      log[selection.posts.length > 0 ? 'info' : 'debug'](`Read ${describeFeed(feed)}: ${state.tally}`);
-    if (selection?.archived) alerts.raise(archiveAlert(feed, selection.archived));
+    if (tally)
+      log[tally.ids ? 'info' : 'debug'](`Read ${describeFeed(feed)}: ${describeTally(tally, store.journal)}`);
+    if (tally?.archived) alerts.raise(archiveAlert(feed, tally.archived));
     for (const alert of health.alerts) alerts.raise(alert);
-    return { tally: selection && state.tally, error };
+    return { tally, error };
   }
 
   private wasEdited({ fingerprint }: Feed, before: FeedState | undefined): boolean {
     return before ? before.fingerprint !== fingerprint : !this.firstSettings.has(fingerprint);
-  }
-
-  private commit(
-    { feed, pages, selection, shortLinks }: PollInProgress,
-    state: FeedState | undefined,
-  ): Selection | undefined {
-    if (!selection) return undefined;
-    const { intake } = this.parts;
-    // Chosen again, because other polls may have queued the same links while we waited.
-    const current =
-      selection.posts.length > 0 || selection.states.size > 0 ? intake.select(feed, pages, state) : selection;
-    intake.commit(feed, current, shortLinks ?? new Map());
-    return current;
   }
 }

@@ -50,8 +50,11 @@ export class WorkerPool {
   run(job: Job): Promise<JobResult> {
     return new Promise((resolve, reject) => {
       if (this.stopped) throw new Error('the bot is stopping');
-      // Somebody is waiting for the answer to a webhook.
-      this.queue[job.recipe.isNotification ? 'unshift' : 'push']({ job, resolve, reject });
+      // Somebody is waiting for the answer to a webhook, so it goes before the polls.
+      const firstPoll = job.recipe.isNotification
+        ? this.queue.findIndex((task) => !task.job.recipe.isNotification)
+        : -1;
+      this.queue.splice(firstPoll < 0 ? this.queue.length : firstPoll, 0, { job, resolve, reject });
       this.dispatch();
     });
   }

@@ -77,6 +77,13 @@ export class Feeds {
     return id === null ? undefined : this.configured.get(id);
   }
 
+  /** Under its present name. */
+  known(id: number): KnownFeed {
+    const row = this.rows.get(id);
+    if (!row) throw new Error(`no feed has the id ${id}`);
+    return row;
+  }
+
   speakerId(target: Target, name: string): number {
     const { destination, channel } = target;
     const query = 'SELECT id FROM feed WHERE destination = ? AND channel = ? AND name = ?';

@@ -3,9 +3,10 @@ import type { Sql } from './sql.js';
 /**
  * - `hook`: what a webhook last said of a thing that its sender brings up again, such as a group of alerts.
  * - `watch`: the value of a watched page.
+ * - `topic`: the post whose link a section of the channel's topic has.
  * - `entry`: something about one entry, such as its revision or the target of its link. The subject is a hash.
  */
-export type StateKind = 'hook' | 'watch' | 'entry';
+export type StateKind = 'hook' | 'watch' | 'topic' | 'entry';
 
 /** New states by their subject. Undefined forgets one. */
 export type StateChanges = ReadonlyMap<string, string | undefined>;

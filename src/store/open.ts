@@ -10,6 +10,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { linkKey } from '../pipeline/hashes.js';
 import { codeOf, messageOf, UserError } from '../runtime/errors.js';
 import { keyOf } from '../runtime/hash.js';
 import { MIGRATIONS } from './migrations/index.js';
@@ -42,11 +43,14 @@ export function explained<T>(path: string, open: () => T): T {
 
 export function migrate(database: Sql): Sql {
   const version = Number(database.value('PRAGMA user_version'));
-  database.define('key_of', keyOf).transaction(() => {
-    for (const [index, migration] of MIGRATIONS.slice(version).entries()) {
-      database.exec(migration).exec(`PRAGMA user_version = ${version + index + 1}`);
-    }
-  });
+  database
+    .define('key_of', keyOf)
+    .define('link_key', linkKey)
+    .transaction(() => {
+      for (const [index, migration] of MIGRATIONS.slice(version).entries()) {
+        database.exec(migration).exec(`PRAGMA user_version = ${version + index + 1}`);
+      }
+    });
   return database;
 }
 

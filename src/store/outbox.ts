@@ -1,6 +1,6 @@
 import type { Priority, Target } from '../config/config.js';
 import type { KnownFeed } from './feeds.js';
-import type { Line, LineContent, NewLine } from './line.js';
+import type { Item, ItemContent, ItemOrigin } from './outbox-item.js';
 import type { Sql } from './sql.js';
 
 /** Lower goes first. Stored, so the numbers must stay. */
@@ -13,15 +13,15 @@ export const LEVELS: Record<'alert' | Priority | 'private', number> = {
   private: 5,
 };
 
-/** Lines that wait for the same things, and so go out in order. */
+/** Items that wait for the same things, and so go out in order. */
 export interface Lane extends Target {
-  /** `post` takes in the remarks about posts, and what plugins say in a channel. */
+  /** `post` includes the remarks about posts. */
   kind: 'post' | 'copy' | 'alert' | 'topic' | 'private';
   level: number;
   idle: number;
   /** A feed's other rules of time and number, as deliver/timing.ts writes them. Empty if it has none. */
   timing: string;
-  /** 1 once a burst or a digest has been put together from these lines. */
+  /** 1 once a burst or a digest has been put together from these items. */
   released: number;
   /** 1 if an operator has said that they need not wait. */
   flushed: number;
@@ -29,41 +29,41 @@ export interface Lane extends Target {
 
 export type LaneSettings = Pick<Lane, 'level' | 'idle' | 'timing'>;
 
-/** Why a line is out of its lane: its feed is paused, or it was refused for good. */
-export type Hold = '' | 'paused' | 'aside';
+/** Empty while a queue's items are in their lane. Else its feed is paused, or they were refused for good. */
+export type QueueStatus = '' | 'paused' | 'aside';
 
 export interface Backlog extends Lane {
-  hold: Hold;
+  status: QueueStatus;
   count: number;
   oldest: number;
 }
 
-/** A line as one row, with the columns of its queue. */
-export interface OutboxRow extends Lane, Pick<Line, 'feed' | 'tag' | 'queuedAt'> {
-  id: number | null;
-  hold: Hold;
-  body: string;
+/** Items that will not be sent, and have yet to be entered in the journal. */
+export interface EndedItems {
+  target: Target;
+  /** The fold that stands for them. Null if an operator dropped them. */
+  fold: number | null;
+  reason: string;
+  items: Item[];
 }
 
-type Row = Pick<Line, 'id' | 'level' | 'feed' | 'tag' | 'queuedAt'> & { body: string };
+type Row = Omit<Item, 'kind'> & { body: string };
 
-const SWEPT_AT_ONCE = 1000;
 const LANE_KEYS = ['destination', 'channel', 'kind', 'level', 'idle', 'timing', 'released', 'flushed'];
 const LANE_COLUMNS = LANE_KEYS.join(', ');
 const LANE = LANE_KEYS.map((key) => `${key} = @${key}`).join(' AND ');
 /** The queues of one feed that are free to go in one lane. */
-const OF_FEED = `queue.id IN (SELECT id FROM queue INDEXED BY queue_by_feed WHERE feed = @feed AND hold = '' AND ${LANE})`;
-const LINES =
-  'SELECT outbox.id, level, feed, tag, queued_at AS queuedAt, body FROM queue CROSS JOIN outbox ON queue = queue.id';
-/** The lines of a dropped queue wait only to be swept away, and those of a folded one to be recorded. */
-const WAITING = "hold NOT IN ('dropped', 'folded')";
-const BACKLOG = `SELECT ${LANE_COLUMNS}, hold, sum(count) AS count, min(queued_at) AS oldest
+const OF_FEED = `queue.id IN (SELECT id FROM queue INDEXED BY queue_by_feed WHERE feed = @feed AND status = '' AND ${LANE})`;
+const ITEMS = `SELECT outbox.id, level, feed, entry, tag, queued_at AS queuedAt, lines_sent AS linesSent, body,
+    coalesce((SELECT name FROM feed WHERE feed.id = queue.feed), '') AS feedName
+  FROM queue CROSS JOIN outbox ON queue = queue.id`;
+/** Dropping or folding a queue touches one row. Its items are then taken out in slices. */
+const WAITING = "status NOT IN ('dropped', 'folded')";
+const BACKLOG = `SELECT ${LANE_COLUMNS}, status, sum(count) AS count, min(queued_at) AS oldest
   FROM queue CROSS JOIN outbox ON outbox.id = head WHERE ${WAITING}`;
-const BY_LANE = `GROUP BY ${LANE_COLUMNS}, hold`;
-const ROWS = `SELECT outbox.id, ${LANE_COLUMNS}, hold, feed, tag, queued_at AS queuedAt, body
-  FROM outbox JOIN queue ON queue = queue.id WHERE ${WAITING}`;
+const BY_LANE = `GROUP BY ${LANE_COLUMNS}, status`;
 
-const lineOf = ({ body, ...row }: Row): Line => ({ ...row, ...(JSON.parse(body) as LineContent) });
+const itemOf = ({ body, ...row }: Row): Item => ({ ...row, ...(JSON.parse(body) as ItemContent) });
 
 export function laneOf({
   destination,
@@ -78,106 +78,139 @@ export function laneOf({
   return { destination, channel, kind, level, idle, timing, released, flushed };
 }
 
-function laneKindOf({ kind }: LineContent): Lane['kind'] {
-  return kind === 'copy' || kind === 'alert' || kind === 'topic' || kind === 'private' ? kind : 'post';
-}
-
 /**
  * Everything that waits to be sent. Reading and posting meet only here.
- * Each feed's lines stand in a queue of their own, so that nothing takes longer because more lines wait.
+ * Each feed's items stand in a queue of their own, so that nothing takes longer because more items wait.
  */
 export class Outbox {
-  /** Told of each lane that may have gained a line. */
+  /** Told of each lane that may have gained an item. */
   onQueued: (lane: Lane, queuedAt: number) => void = () => undefined;
 
   constructor(private readonly sql: Sql) {}
 
   add(
     at: Target & Pick<Lane, 'level' | 'idle'> & Partial<Lane>,
-    { feed, tag, queuedAt, ...content }: NewLine,
-    hold: Hold = '',
+    { feed, entry = null, tag, queuedAt, linesSent = 0 }: ItemOrigin,
+    content: ItemContent,
+    status: QueueStatus = '',
   ): void {
-    const lane = laneOf({ ...at, kind: laneKindOf(content) });
-    this.insert({ ...lane, feed, tag, queuedAt, id: null, hold, body: JSON.stringify(content) });
+    const lane = laneOf({ ...at, kind: content.kind === 'remark' ? 'post' : content.kind });
+    this.sql.transaction(() => {
+      const insert =
+        'INSERT INTO outbox (queue, entry, tag, queued_at, lines_sent, body) VALUES (?, ?, ?, ?, ?, ?)';
+      const queue = this.queueFor(lane, feed, status);
+      this.sql.run(insert, queue, entry, tag, queuedAt, linesSent, JSON.stringify(content));
+    });
     this.onQueued(lane, queuedAt);
   }
 
-  insert(row: OutboxRow): void {
-    const { sql } = this;
-    const find = `SELECT id FROM queue INDEXED BY queue_by_feed WHERE feed IS @feed AND hold = @hold AND ${LANE}`;
-    const create = `INSERT INTO queue (${LANE_COLUMNS}, hold, feed) VALUES (@${LANE_KEYS.join(', @')}, @hold, @feed)`;
-    sql.transaction(() => {
-      const queue = sql.value<number>(find, row) ?? sql.run(create, row).lastInsertRowid;
-      sql.run('INSERT INTO outbox VALUES (@id, ?, @tag, @queuedAt, @body)', row, queue);
-    });
+  private queueFor(lane: Lane, feed: number | null, status: QueueStatus): number {
+    const values = { ...lane, feed, status };
+    const find = `SELECT id FROM queue INDEXED BY queue_by_feed WHERE feed IS @feed AND status = @status AND ${LANE}`;
+    const create = `INSERT INTO queue (${LANE_COLUMNS}, status, feed) VALUES (@${LANE_KEYS.join(', @')}, @status, @feed)`;
+    return this.sql.value<number>(find, values) ?? Number(this.sql.run(create, values).lastInsertRowid);
   }
 
-  /** The first line of a lane, or the one `skip` places behind it. */
-  peek(lane: Lane, skip: number = 0): Line | undefined {
-    const firstQueues = `SELECT id FROM queue WHERE ${LANE} AND hold = '' ORDER BY head LIMIT ?`;
+  /** The first item of a lane, or the one `skip` places behind it. */
+  peek(lane: Lane, skip: number = 0): Item | undefined {
+    const firstQueues = `SELECT id FROM queue WHERE ${LANE} AND status = '' ORDER BY head LIMIT ?`;
     return this.firstOf(this.sql.rows(firstQueues, laneOf(lane), skip + 1), skip + 1)[skip];
   }
 
-  private firstOf(queues: { id: number }[], limit: number): Line[] {
-    const query = `${LINES} WHERE queue.id = ? ORDER BY outbox.id LIMIT ?`;
+  private firstOf(queues: { id: number }[], limit: number): Item[] {
+    const query = `${ITEMS} WHERE queue.id = ? ORDER BY outbox.id LIMIT ?`;
     const rows = queues.flatMap(({ id }) => this.sql.rows<Row>(query, id, limit));
     return rows
       .sort((a, b) => a.id - b.id)
       .slice(0, limit)
-      .map(lineOf);
+      .map(itemOf);
   }
 
-  /** The oldest lines that wait for a channel, or of one of its feeds, whatever holds them. */
-  oldest({ destination, channel }: Target, feed: number | undefined, limit: number): Line[] {
+  /** An item, and those of its batch that stand behind it in its queue. */
+  batchFrom({ id, tag }: Item, limit: number): Item[] {
+    const query = `${ITEMS} WHERE queue.id = (SELECT queue FROM outbox WHERE id = @id) AND tag = @tag AND outbox.id >= @id
+      ORDER BY outbox.id LIMIT @limit`;
+    return this.sql.rows<Row>(query, { id, tag, limit }).map(itemOf);
+  }
+
+  /** The oldest items that wait for a channel, or of one of its feeds, whatever they wait for. */
+  oldest({ destination, channel }: Target, feed: number | undefined, limit: number): Item[] {
     const query = `SELECT id FROM queue WHERE destination = @destination AND channel = @channel AND ${WAITING}
       AND (@feed IS NULL OR feed = @feed) ORDER BY head LIMIT ?`;
     return this.firstOf(this.sql.rows(query, { destination, channel, feed: feed ?? null }, limit), limit);
   }
 
-  tagged(lane: Lane, tag: string): Line[] {
-    const query = `${LINES} WHERE ${LANE} AND hold = '' AND tag = ? ORDER BY outbox.id`;
-    return this.sql.rows<Row>(query, laneOf(lane), tag).map(lineOf);
+  tagged(lane: Lane, tag: string): Item[] {
+    const query = `${ITEMS} WHERE ${LANE} AND status = '' AND tag = ? ORDER BY outbox.id`;
+    return this.sql.rows<Row>(query, laneOf(lane), tag).map(itemOf);
   }
 
   remove(id: number): void {
     this.sql.run('DELETE FROM outbox WHERE id = ?', id);
   }
 
-  setAside(id: number): void {
-    const row = this.sql.row<OutboxRow>(`${ROWS} AND outbox.id = ?`, id);
-    this.remove(id);
-    if (row) this.insert({ ...row, hold: 'aside' });
+  /** Says whether the entry's post was still waiting. */
+  removeEntry(entry: number): boolean {
+    const remove = `DELETE FROM outbox WHERE entry = ? AND (SELECT ${WAITING} FROM queue WHERE id = outbox.queue)`;
+    return this.sql.run(remove, entry).changes > 0;
   }
 
-  /** The first lines of one feed in a lane, and how many it has there. */
-  firstOfFeed(lane: Lane, feed: number, limit: number): { lines: Line[]; count: number } {
+  noteLineSent(id: number): void {
+    this.sql.run('UPDATE outbox SET lines_sent = lines_sent + 1 WHERE id = ?', id);
+  }
+
+  /** The item keeps its id, and so its place for the time when it is tried again. */
+  setAside(id: number): void {
+    const query = `SELECT ${LANE_COLUMNS}, feed, entry, tag, queued_at, lines_sent, body
+      FROM outbox JOIN queue ON queue = queue.id WHERE outbox.id = ? AND ${WAITING}`;
+    const row = this.sql.row<Lane & Pick<Item, 'feed'>>(query, id);
+    if (!row) return;
+    this.remove(id);
+    const insert = `INSERT INTO outbox (id, queue, entry, tag, queued_at, lines_sent, body)
+      VALUES (?, ?, @entry, @tag, @queued_at, @lines_sent, @body)`;
+    this.sql.run(insert, id, this.queueFor(laneOf(row), row.feed, 'aside'), row);
+  }
+
+  /** The first items of one feed in a lane, and how many it has there. */
+  firstOfFeed(lane: Lane, feed: number, limit: number): { items: Item[]; count: number } {
     const queues = this.sql.rows<{ id: number; count: number }>(
       `SELECT id, count FROM queue WHERE ${OF_FEED}`,
-      { ...laneOf(lane), feed },
+      {
+        ...laneOf(lane),
+        feed,
+      },
     );
-    return { lines: this.firstOf(queues, limit), count: queues.reduce((sum, { count }) => sum + count, 0) };
+    return { items: this.firstOf(queues, limit), count: queues.reduce((sum, { count }) => sum + count, 0) };
   }
 
-  /** Takes all lines of a feed out of a lane, as those that a fold stands for. */
-  fold(lane: Lane, feed: number, fold: number): void {
-    this.sql.run(`UPDATE queue SET hold = 'folded', fold = @fold WHERE ${OF_FEED}`, {
-      ...laneOf(lane),
-      feed,
-      fold,
-    });
+  /** Takes all items of a feed out of a lane, as those that a fold stands for. */
+  fold(lane: Lane, feed: number, fold: number, reason: string): void {
+    const update = `UPDATE queue SET status = 'folded', fold = @fold, reason = @reason WHERE ${OF_FEED}`;
+    this.sql.run(update, { ...laneOf(lane), feed, fold, reason });
   }
 
-  /** The first lines of a fold that are not yet in the history. */
-  folded(limit: number): { target: Target; fold: number; lines: Line[] } | undefined {
-    const query =
-      'SELECT id, destination, channel, fold FROM queue WHERE fold NOT NULL ORDER BY fold, head LIMIT 1';
-    const queue = this.sql.row<Target & { id: number; fold: number }>(query);
-    return queue && { target: queue, fold: queue.fold, lines: this.firstOf([queue], limit) };
+  /** Takes out all that a feed has waiting, and says how many items that were. */
+  drop(feedId: number, reason: string): number {
+    const count = this.sql.value(`SELECT total(count) FROM queue WHERE feed = ? AND ${WAITING}`, feedId);
+    this.sql.run(
+      `UPDATE queue SET status = 'dropped', reason = ? WHERE feed = ? AND ${WAITING}`,
+      reason,
+      feedId,
+    );
+    return Number(count);
+  }
+
+  /** The first of the items that were folded or dropped. Folded ones come first, since people may ask for them. */
+  ended(limit: number): EndedItems | undefined {
+    const query = `SELECT id, destination, channel, fold, reason FROM queue WHERE reason NOT NULL
+      ORDER BY fold IS NULL, fold, head LIMIT 1`;
+    const queue = this.sql.row<Target & { id: number } & Pick<EndedItems, 'fold' | 'reason'>>(query);
+    return queue && { ...queue, target: queue, items: this.firstOf([queue], limit) };
   }
 
   /** Lets a feed's waiting posts go without waiting, and says how many they are. */
   flush(feedId: number): number {
-    const ofFeed = "feed = ? AND kind = 'post' AND hold = ''";
+    const ofFeed = "feed = ? AND kind = 'post' AND status = ''";
     this.sql.run(`UPDATE queue SET flushed = 1 WHERE ${ofFeed}`, feedId);
     return Number(this.sql.value(`SELECT total(count) FROM queue WHERE ${ofFeed}`, feedId));
   }
@@ -190,12 +223,16 @@ export class Outbox {
     return this.sql.rows(`${BACKLOG} AND feed = ? AND kind = 'post' ${BY_LANE}`, feedId);
   }
 
-  holdsAtLeast({ destination, channel }: Target, count: number): boolean {
+  countIn({ destination, channel }: Target): number {
     const query = `SELECT total(count) FROM queue WHERE destination = ? AND channel = ? AND ${WAITING}`;
-    return Number(this.sql.value(query, destination, channel)) >= count;
+    return Number(this.sql.value(query, destination, channel));
   }
 
-  /** The feeds that have lines waiting, also those that the config no longer names. */
+  countPrivate(): number {
+    return Number(this.sql.value("SELECT total(count) FROM queue WHERE feed IS NULL AND kind = 'private'"));
+  }
+
+  /** The feeds that have items waiting, also those that the config no longer names. */
   waitingFeeds(): KnownFeed[] {
     return this.sql.rows(
       `SELECT id, destination, channel, name FROM feed WHERE id IN (SELECT feed FROM queue WHERE ${WAITING})`,
@@ -210,27 +247,9 @@ export class Outbox {
   }
 
   /** Pauses a feed's posts, or frees them along with those that were set aside. */
-  hold(feedId: number, paused: boolean): void {
-    const pause = "UPDATE queue SET hold = 'paused' WHERE feed = ? AND kind = 'post' AND hold = ''";
-    const free = "UPDATE queue SET hold = '' WHERE feed = ? AND hold IN ('paused', 'aside')";
-    this.sql.run(paused ? pause : free, feedId);
-  }
-
-  /** Says how many lines that were. */
-  drop(feedId: number): number {
-    const count = this.sql.value(`SELECT total(count) FROM queue WHERE feed = ? AND ${WAITING}`, feedId);
-    this.sql.run("UPDATE queue SET hold = 'dropped' WHERE feed = ? AND hold <> 'folded'", feedId);
-    return Number(count);
-  }
-
-  /** Deletes a slice of the lines that were dropped, and says whether more may be left. */
-  sweep(): boolean {
-    const remove = `DELETE FROM outbox WHERE id IN
-      (SELECT outbox.id FROM queue CROSS JOIN outbox ON queue = queue.id WHERE hold = 'dropped' LIMIT ?)`;
-    return this.sql.run(remove, SWEPT_AT_ONCE).changes === SWEPT_AT_ONCE;
-  }
-
-  countPrivate(): number {
-    return Number(this.sql.value("SELECT total(count) FROM queue WHERE feed IS NULL AND kind = 'private'"));
+  setPaused(feedId: number, isPaused: boolean): void {
+    const pause = "UPDATE queue SET status = 'paused' WHERE feed = ? AND kind = 'post' AND status = ''";
+    const free = "UPDATE queue SET status = '' WHERE feed = ? AND status IN ('paused', 'aside')";
+    this.sql.run(isPaused ? pause : free, feedId);
   }
 }

@@ -21,7 +21,7 @@ export class Publications {
   nextComplete(): Publication | undefined {
     return this.sql.row(`SELECT feed, batch, channel, posted_at AS postedAt FROM publication
       WHERE NOT EXISTS (SELECT 1 FROM queue CROSS JOIN outbox ON queue = queue.id
-        WHERE queue.feed = publication.feed AND tag = batch AND hold NOT IN ('aside', 'dropped'))
+        WHERE queue.feed = publication.feed AND tag = batch AND status NOT IN ('aside', 'dropped'))
       ORDER BY id LIMIT 1`);
   }
 

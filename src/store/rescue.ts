@@ -10,7 +10,15 @@ const MENDING = `
   DELETE FROM outbox WHERE NOT json_valid(body) OR queue NOT IN (SELECT id FROM queue);
   UPDATE queue SET (count, head) = (SELECT count(*), min(id) FROM outbox WHERE queue = queue.id);
   DELETE FROM queue WHERE count = 0;
+  DELETE FROM staged WHERE NOT json_valid(body);
   DELETE FROM state WHERE NOT json_valid(value);
+  DELETE FROM journal WHERE fate = 'waiting'
+    AND id NOT IN (SELECT entry FROM outbox WHERE entry NOT NULL UNION SELECT entry FROM staged);
+  INSERT OR IGNORE INTO journal (id, feed, destination, channel, fate, reason, title, url, at)
+    SELECT entry, feed.id, destination, channel, 'waiting', '', content ->> 'title', content ->> 'url', queued_at
+    FROM (SELECT entry, feed, body -> 'post' AS content, queued_at FROM outbox JOIN queue ON queue = queue.id WHERE entry NOT NULL
+      UNION ALL SELECT entry, feed, body -> 'content', queued_at FROM staged) AS waiting
+    JOIN feed ON feed.id = waiting.feed;
 `;
 
 /** Undefined if the pages that hold the rows are gone. */

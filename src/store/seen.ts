@@ -43,11 +43,13 @@ export class Seen {
     if (rows.size > 0) this.sql.run(insert, feedId, JSON.stringify(values));
   }
 
-  /** The name of a feed in this channel that has met the hash. */
-  feedThatSaw({ destination, channel }: Target, hash: number): string | undefined {
+  /** The name of another feed in this channel that has met the link, unless its entry still waits or was dropped. */
+  otherFeedThatHad({ destination, channel }: Target, feedId: number, link: number): string | undefined {
     const query = `SELECT name FROM seen JOIN feed ON feed.id = seen.feed
-      WHERE hash = ? AND destination = ? AND channel = ? LIMIT 1`;
-    return this.sql.value<string>(query, hash, destination, channel);
+      WHERE hash = @link AND destination = @destination AND channel = @channel AND seen.feed <> @feedId AND NOT was_dropped
+        AND NOT EXISTS (SELECT 1 FROM journal INDEXED BY journal_by_link
+          WHERE link = @link AND journal.feed = seen.feed AND fate = 'waiting') LIMIT 1`;
+    return this.sql.value<string>(query, { link, destination, channel, feedId });
   }
 
   /** This index slows every poll a little, so it is only made once a feed asks for `dedup: channel`. */

@@ -6,6 +6,7 @@ import { SECOND } from '../text/units.js';
 import { Feeds } from './feeds.js';
 import { Folds } from './folds.js';
 import { History } from './history.js';
+import { Journal } from './journal.js';
 import { LastStates } from './last-states.js';
 import { LegacyPosts } from './legacy.js';
 import { LinkMemory } from './link-memory.js';
@@ -17,8 +18,8 @@ import { Publications } from './publications.js';
 import { Retention } from './retention.js';
 import { Seen } from './seen.js';
 import { isStorageFault, type Sql } from './sql.js';
+import { Staged } from './staged.js';
 import { StateTable } from './state.js';
-import { Unscreened } from './unscreened.js';
 
 const SAVE_DELAY = SECOND / 4;
 const RETRY_DELAY = 5 * SECOND;
@@ -32,7 +33,8 @@ export class Store {
   readonly outbox: Outbox;
   readonly folds: Folds;
   readonly lastStates: LastStates;
-  readonly unscreened: Unscreened;
+  readonly staged: Staged;
+  readonly journal: Journal;
   readonly pluginValues: PluginValues;
   readonly history: History;
   readonly publications: Publications;
@@ -60,7 +62,8 @@ export class Store {
     this.outbox = new Outbox(this.sql);
     this.folds = new Folds(this.sql);
     this.lastStates = new LastStates(this.sql);
-    this.unscreened = new Unscreened(this.sql);
+    this.staged = new Staged(this.sql);
+    this.journal = new Journal(this.sql);
     this.pluginValues = new PluginValues(this.sql);
     this.history = new History(this.sql);
     this.publications = new Publications(this.sql);
@@ -116,13 +119,10 @@ export class Store {
     return this.watched(() => this.sql.durably(work));
   }
 
-  /** Whether a channel has so many lines waiting, counting the entries that plugins have yet to see. */
+  /** Whether so many items wait for a channel, counting the entries that wait for a stage. */
   isFull(target: Target, limit: number): boolean {
-    const held = this.unscreened.feeds().filter((feed) => targetKey(feed) === targetKey(target));
-    return this.outbox.holdsAtLeast(
-      target,
-      held.reduce((left, { count }) => left - count, limit),
-    );
+    const staged = this.staged.feeds().filter((feed) => targetKey(feed) === targetKey(target));
+    return staged.reduce((sum, { count }) => sum + count, this.outbox.countIn(target)) >= limit;
   }
 
   /** Notices a file that was deleted or replaced, as each write does. */

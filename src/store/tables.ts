@@ -24,6 +24,10 @@ export interface Table {
   rescue: 'add' | 'replace';
 }
 
+const UNPOSTED = "position IS NULL AND fate <> 'waiting'";
+/** However much the filters drop, the journal stays below about 150 MB beside the history. */
+const MOST_UNPOSTED = 500_000;
+
 const history = ({ settings }: Config): number => settings.history;
 const linesOfNoFeed = (condition: string): string =>
   `queue IN (SELECT id FROM queue WHERE feed IS NULL AND ${condition}) AND queued_at < @before`;
@@ -39,19 +43,25 @@ export const TABLES: Record<string, Table> = {
     prune: [{ keptFor: 30 * DAY, where: "kind = 'hook' AND at < @before" }],
     rescue: 'add',
   },
-  history: {
+  journal: {
     key: 'id',
-    feed: null,
+    feed: 'feed',
     forget: null,
     prune: [
       {
         keptFor: history,
-        where: 'posted_at < @before AND id IN (SELECT id FROM history ORDER BY id LIMIT 1000)',
+        where:
+          'at < @before AND position IN (SELECT position FROM journal WHERE position NOT NULL ORDER BY position LIMIT 1000)',
+      },
+      { keptFor: (config) => Math.min(history(config), 30 * DAY), where: `${UNPOSTED} AND at < @before` },
+      {
+        keptFor: 0,
+        where: `id IN (SELECT id FROM journal WHERE ${UNPOSTED} ORDER BY at DESC LIMIT 1000 OFFSET ${MOST_UNPOSTED})`,
       },
     ],
     rescue: 'add',
   },
-  screening: { key: 'id', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
+  staged: { key: 'entry', feed: 'feed', forget: null, prune: [], rescue: 'replace' },
   // Before `queue`, since deleting a line changes its queue.
   outbox: {
     key: 'id',
@@ -59,7 +69,7 @@ export const TABLES: Record<string, Table> = {
     forget: null,
     prune: [
       // Alerts that were refused for good belong to no feed, so nobody could drop them. They are in the log.
-      { keptFor: DAY, where: linesOfNoFeed("hold = 'aside'") },
+      { keptFor: DAY, where: linesOfNoFeed("status = 'aside'") },
       // For people who never came back.
       { keptFor: 7 * DAY, where: linesOfNoFeed("kind = 'private'") },
     ],

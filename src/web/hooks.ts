@@ -1,15 +1,12 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import type { Alerts } from '../alerts/alerts.js';
-import { type Config, describeFeed, type Feed } from '../config/config.js';
+import type { Config, Feed } from '../config/config.js';
 import { FORGES } from '../config/schema/feed-schema.js';
-import type { Notification, Intake } from '../intake/intake.js';
-import type { Document } from '../parse/types.js';
-import type { FeedReader } from '../read/feed-reader.js';
+import { BacklogFull, type Webhooks } from '../intake/webhooks.js';
 import { ParseError } from '../read/worker-pool.js';
 import type { Clock } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
 import { RateLimit } from '../runtime/rate-limit.js';
-import { StorageError, type Store } from '../store/store.js';
+import { StorageError } from '../store/store.js';
 import { MINUTE } from '../text/units.js';
 import { excerpt } from '../text/wording.js';
 import { type Guesses, TOO_MANY_GUESSES } from './guesses.js';
@@ -29,14 +26,11 @@ const DELIVERY_HEADERS = [
 ];
 const EVENT_HEADERS = ['x-forgejo-event', 'x-gitea-event', 'x-gogs-event', 'x-github-event'];
 
-export interface HooksParts {
+export interface HookRouteParts {
   clock: Clock;
   config: () => Config;
   log: Log;
-  store: Store;
-  reader: FeedReader;
-  intake: Intake;
-  alerts: Alerts;
+  webhooks: Webhooks;
   guesses: Guesses;
 }
 
@@ -66,11 +60,11 @@ function receipt(feeds: Feed[], url: URL, queued: number): HttpReply {
 }
 
 /** POST /hooks/PATH. */
-export class Hooks {
+export class HookRoute {
   private readonly uploads = new Uploads();
   private readonly refusalsLogged: RateLimit;
 
-  constructor(private readonly parts: HooksParts) {
+  constructor(private readonly parts: HookRouteParts) {
     this.refusalsLogged = new RateLimit(parts.clock, 10, MINUTE);
   }
 
@@ -108,6 +102,7 @@ export class Hooks {
       return await this.accept(feeds, url, request, body);
     } catch (error) {
       if (error instanceof StorageError) return unavailable('The database cannot be written');
+      if (error instanceof BacklogFull) return unavailable(error.message);
       if (!(error instanceof ParseError)) throw error;
       return textReply(400, error.message);
     }
@@ -133,51 +128,9 @@ export class Hooks {
     { headers }: IncomingMessage,
     bytes: Buffer,
   ): Promise<HttpReply> {
-    const { config, store, intake } = this.parts;
     const header = (names: string[]): string | undefined =>
       names.map((name) => headers[name]?.toString()).find(Boolean);
     const document = { bytes, contentType: headers['content-type'], event: header(EVENT_HEADERS) ?? '' };
-    const arrivals = await this.read(feeds, document);
-    // While one channel has room, a refusal for the sake of another would hold it up.
-    const places = arrivals.flatMap(({ feed, posts }) => (posts.length > 0 ? feed.place : []));
-    if (places.length > 0 && places.every((place) => store.isFull(place, config().limits.backlog))) {
-      return unavailable(`The backlog of ${places[0]?.label} is full (limits.backlog)`);
-    }
-    const queued = await intake.notify(arrivals, header(DELIVERY_HEADERS));
-    return receipt(feeds, url, queued);
-  }
-
-  private confirmPing(feed: Feed): void {
-    const text = `The webhook of ${describeFeed(feed)} works: its ping has arrived`;
-    this.parts.alerts.raise({ kind: 'hook ping', subject: feed.name, text, isNews: true });
-  }
-
-  /** Feeds with different senders may share a path, so a body need only be good for one of the senders. */
-  private async read(feeds: Feed[], document: Document): Promise<Notification[]> {
-    const { reader, log, store } = this.parts;
-    const arrivals: Notification[] = [];
-    const understood = new Set<string | undefined>();
-    const failures: { feed: Feed; error: ParseError }[] = [];
-    for (const feed of feeds) {
-      try {
-        // A transaction first notices a file that was overwritten, where a bare read would fail.
-        const told = store.transaction(() => store.lastStates.all(store.feeds.idOf(feed), 'hook'));
-        const { batch, parsed } = await reader.process(feed, { ...document, told });
-        if (parsed.isPing) this.confirmPing(feed);
-        for (const warning of batch?.warnings ?? []) log.warn(`${describeFeed(feed)}: ${warning}`);
-        if (batch?.recordCount === 0 && feed.settings.hook?.from === 'json')
-          log.info(`${describeFeed(feed)}: its ${feed.reader.format} found no entry in a webhook`);
-        if (batch?.recordCount) understood.add(feed.settings.hook?.from);
-        arrivals.push({ feed, posts: batch?.entries ?? [], told: parsed.told });
-      } catch (error) {
-        if (!(error instanceof ParseError)) throw error;
-        failures.push({ feed, error });
-      }
-    }
-    const fault = failures.find(
-      ({ feed }) => understood.size === 0 || understood.has(feed.settings.hook?.from),
-    );
-    if (fault) throw fault.error;
-    return arrivals;
+    return receipt(feeds, url, await this.parts.webhooks.receive(feeds, document, header(DELIVERY_HEADERS)));
   }
 }

@@ -8,7 +8,7 @@ import { channelPage } from './pages/channel.js';
 import { feedPage } from './pages/feed.js';
 import { foldPage } from './pages/fold.js';
 import { type Guesses, TOO_MANY_GUESSES } from './guesses.js';
-import type { Hooks } from './hooks.js';
+import type { HookRoute } from './hooks.js';
 import { isSameSecret, tokenIn } from './proof.js';
 import { type HttpReply, textReply } from './reply.js';
 import { overviewPage } from './pages/overview.js';
@@ -68,7 +68,7 @@ async function page(url: URL, bot: BotView): Promise<HttpReply> {
 export async function route(
   request: IncomingMessage,
   bot: BotView,
-  { hooks, guesses }: { hooks: Hooks; guesses: Guesses },
+  { hooks, guesses }: { hooks: HookRoute; guesses: Guesses },
 ): Promise<HttpReply> {
   const address = `http://localhost${request.url}`;
   if (!request.url?.startsWith('/') || !URL.canParse(address)) return textReply(400, 'That is no path');

@@ -5,7 +5,7 @@ import { codeOf, messageOf, UserError } from '../runtime/errors.js';
 import { SECOND } from '../text/units.js';
 import { Connections } from './connections.js';
 import { Guesses } from './guesses.js';
-import { Hooks, type HooksParts } from './hooks.js';
+import { HookRoute, type HookRouteParts } from './hooks.js';
 import { textReply } from './reply.js';
 import { route } from './routes.js';
 import { CONTENT_SECURITY_POLICY } from './pages/style.js';
@@ -28,15 +28,15 @@ export class WebServer {
   private current: { server: Server; address: Address } | undefined;
   private readonly connections: Connections;
   private readonly guesses: Guesses;
-  private readonly hooks: Hooks;
+  private readonly hooks: HookRoute;
 
   constructor(
     private readonly bot: BotView,
-    private readonly parts: Omit<HooksParts, 'guesses'> & { onError(error: unknown): void },
+    private readonly parts: Omit<HookRouteParts, 'guesses'> & { onError(error: unknown): void },
   ) {
     this.connections = new Connections(parts.clock, parts.log);
     this.guesses = new Guesses(parts.clock, (socket) => this.connections.trust(socket));
-    this.hooks = new Hooks({ ...parts, guesses: this.guesses });
+    this.hooks = new HookRoute({ ...parts, guesses: this.guesses });
   }
 
   /** Moves to an address, or stops listening. If the new address cannot be had, the old one stays. */

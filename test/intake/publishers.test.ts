@@ -1,38 +1,38 @@
+import { mkdtempSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { Intake } from '../../src/intake/intake.js';
+import { isAdmitted } from '../../src/intake/verdict.js';
 import { runPipeline } from '../../src/pipeline/index.js';
 import { Store } from '../../src/store/store.js';
 import { DAY, HOUR } from '../../src/text/units.js';
 import { DrivenClock } from '../support/clock.js';
+import { coreOf } from '../support/core.js';
 import { range } from '../support/documents.js';
 import { configFrom, memoryLog, SEEDED, test } from '../support/test.js';
 
 const START = Date.UTC(2029, 0, 1, 0, 0, 1);
 
 /** One feed's polls, with real hashes in a real database. Gives the entries that each poll posts. */
-function reader(folder, feed) {
+function reader(folder, config) {
   const clock = new DrivenClock();
-  const store = Store.openReadOnly(folder, clock, memoryLog());
-  const intake = new Intake({ clock, store, config: () => ({ plugins: [] }), pauses: { has: () => false } });
+  const store = Store.open(mkdtempSync(`${folder}/`), clock, memoryLog());
+  store.identifyFeeds(config);
+  const { intake } = coreOf({ clock, store, config: () => config }).core;
+  const [feed] = config.feeds;
   const recipe = { ...feed.settings, feed: {} };
   let state;
   const poll = (records) => {
     const batch = runPipeline({ records }, { recipe, now: clock.now(), withDetails: true });
-    const selection = intake.select(feed, [{ key: 'page', result: { batch } }], state);
-    intake.commit(feed, selection, new Map());
-    state = { readWith: feed.fingerprint, readAt: clock.now(), horizon: selection.horizon };
-    return selection.posts.map(({ details }) => Number(details.categories[0]));
+    const pages = [{ key: 'page', result: { batch } }];
+    const { verdicts, horizon } = intake.admit({ kind: 'poll', feed, pages, earlier: state });
+    state = { readWith: feed.fingerprint, readAt: clock.now(), horizon };
+    return verdicts.filter(isAdmitted).map(({ entry }) => Number(entry.details.categories[0]));
   };
-  return { poll, clock };
+  return { poll, clock, store };
 }
 
-async function feedWith(settings) {
-  const config = await configFrom({
-    feeds: { '#news': { Feed: { url: './feed', new: 'all', ...settings } } },
-  });
-  return config.feeds[0];
-}
+const feedWith = (settings) =>
+  configFrom({ feeds: { '#news': { Feed: { url: './feed', new: 'all', shorten: false, ...settings } } } });
 
 /** The category tells the test which story an entry is. No rule looks at it. */
 const story = (number) => ({
@@ -81,7 +81,7 @@ test.for(Object.keys(PUBLISHERS))(
   async (name, { world }) => {
     const feed = await feedWith({});
     const property = fc.property(polls, fc.subarray(['id', 'published', 'summary']), (plan, lacking) => {
-      const { poll, clock } = reader(world.folder, feed);
+      const { poll, clock, store } = reader(world.folder, feed);
       const edits = [];
       const everListed = new Set();
       let newest = 0;
@@ -99,6 +99,7 @@ test.for(Object.keys(PUBLISHERS))(
         expect(poll(records)).toEqual(numbers.filter((number) => !everListed.has(number)));
         for (const number of numbers) everListed.add(number);
       }
+      store.close();
     });
     fc.assert(property, { ...SEEDED, numRuns: 120 });
   },

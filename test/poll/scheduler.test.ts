@@ -3,7 +3,7 @@ import { nextDue } from '../../src/poll/feed-state.js';
 import { Scheduler } from '../../src/poll/scheduler.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/text/units.js';
 import { DrivenClock } from '../support/clock.js';
-import { rethrow } from '../support/delivery.js';
+import { rethrow } from '../support/core.js';
 import { range } from '../support/documents.js';
 import { configFrom, test } from '../support/test.js';
 

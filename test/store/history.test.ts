@@ -8,8 +8,11 @@ test('a long search lets other work go on, and finds words whatever their case a
   world,
 }) => {
   const store = Store.open(world.folder, new DrivenClock(), memoryLog());
-  const add = (title, channel = '#a') =>
-    store.history.add({ destination: 'irc', channel, feed: 'Blog', title, url: '', postedAt: 0 });
+  const add = (title, channel = '#a') => {
+    const row = { fate: 'posted', reason: '', title, url: '' };
+    const feedId = store.feeds.speakerId({ destination: 'irc', channel }, 'Blog');
+    store.journal.publish(store.journal.add(feedId, row, 0), row, null, 0);
+  };
   store.transaction(() => {
     [
       'Café in Köln',

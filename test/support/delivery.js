@@ -1,19 +1,11 @@
-import { Alerts } from '../../src/alerts/alerts.js';
 import { feedNamed } from '../../src/config/config.js';
-import { Delivery } from '../../src/deliver/delivery.js';
-import { Recorder } from '../../src/deliver/recorder.js';
-import { Pauses } from '../../src/deliver/pauses.js';
 import { laneSettings } from '../../src/deliver/timing.js';
-import { Secrets } from '../../src/runtime/secrets.js';
 import { Store } from '../../src/store/store.js';
-import { plainMessage, textOf } from '../../src/text/message.js';
+import { textOf } from '../../src/text/message.js';
 import { SECOND } from '../../src/text/units.js';
 import { DrivenClock } from './clock.js';
+import { coreOf } from './core.js';
 import { configFrom, memoryLog } from './test.js';
-
-export const rethrow = (error) => {
-  throw error;
-};
 
 const LEVELS = Object.fromEntries(
   ['urgent', 'high', 'normal', 'low'].map((priority) => [priority, { url: './x', priority }]),
@@ -33,22 +25,19 @@ export async function startDelivery(world, clock = new DrivenClock(), feeds = LE
     store.identifyFeeds(config);
   };
   await configure(feeds);
-  const parts = {
-    clock,
-    log,
-    store,
-    config: () => config,
-    secrets: new Secrets(),
-    onError: rethrow,
-    pauses: new Pauses({ store, clock, onError: rethrow }),
-  };
-  const alerts = new Alerts(parts);
-  const delivery = new Delivery({
+  const { core, ...parts } = coreOf({ clock, log, store, config: () => config });
+  const { alerts, delivery, pauses, intake, recorder } = core;
+  const rig = {
     ...parts,
     alerts,
-    recorder: new Recorder({ ...parts, alerts, onPosted: () => undefined }),
-  });
-  const rig = { ...parts, alerts, delivery, sent: [], timeline: [], tries: [], refuses: () => false };
+    delivery,
+    pauses,
+    recorder,
+    sent: [],
+    timeline: [],
+    tries: [],
+    refuses: () => false,
+  };
   let readyAt = 0;
   const send = async (channel, { message }) => {
     readyAt = clock.steady() + 2 * SECOND;
@@ -67,17 +56,9 @@ export async function startDelivery(world, clock = new DrivenClock(), feeds = LE
   rig.feed = (channel, name) => feedNamed(config, { destination: 'terminal', channel }, name);
   rig.queue = (channel, name, ...texts) => {
     const feed = rig.feed(channel, name);
-    for (const title of texts) {
-      const content = {
-        kind: 'post',
-        message: plainMessage(title),
-        post: { feed: name, title, url: '', topics: [] },
-      };
-      store.outbox.add(
-        { ...feed.place, ...laneSettings(feed) },
-        { feed: store.feeds.idOf(feed), tag: '', queuedAt: clock.now(), ...content },
-      );
-    }
+    const entries = texts.map((title) => ({ title, url: '', hashes: {}, line: [{ text: title }] }));
+    const settings = { look: { mirror: true }, lane: laneSettings(feed) };
+    intake.admit({ kind: 'event', feedId: store.feeds.idOf(feed), settings, entries });
   };
   rig.reload = async (next) => {
     await configure(next);

@@ -1,4 +1,4 @@
-import { composeMessage } from '../../src/deliver/compose.js';
+import { composeMessage, lookOf, postOf } from '../../src/deliver/compose.js';
 import { toIrc } from '../../src/destinations/styling.js';
 import { runJob } from '../../src/read/job.js';
 import { configFrom } from './test.js';
@@ -21,7 +21,10 @@ export async function readerFor(settings = {}) {
       now: Date.now(),
       withDetails: true,
     });
-    return batch.entries.map((entry) => ({ ...entry, line: toIrc(composeMessage(feed, entry).spans) }));
+    return batch.entries.map((entry) => ({
+      ...entry,
+      line: toIrc(composeMessage(postOf(entry, lookOf(feed)), feed.name, feed.place).spans),
+    }));
   };
 }
 

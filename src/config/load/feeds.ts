@@ -189,7 +189,7 @@ export function feedForUrl(url: string, trusted: boolean = true, settings: Mappi
   return buildFeed(
     name,
     { destination: '', channel: '', label: '' },
-    { ...settings, url, trusted: String(trusted) },
+    { new: 'all', ...settings, url, trusted: String(trusted) },
     context,
   ) as Feed;
 }

@@ -13,7 +13,7 @@ import { backOff, type Clock, Timer } from '../../runtime/clock.js';
 import { messageOf } from '../../runtime/errors.js';
 import { digestOf } from '../../runtime/hash.js';
 import type { Cooldowns } from '../../store/cooldowns.js';
-import type { FeedContent, Line } from '../../store/line.js';
+import type { FeedContent, Line } from '../../deliver/line.js';
 import { DAY, MINUTE, SECOND } from '../../text/units.js';
 import { duration } from '../../text/wording.js';
 import { discord } from './discord.js';

@@ -1,5 +1,5 @@
 import { escapeMarkup } from '../../parse/markup.js';
-import type { FeedContent, Post } from '../../store/line.js';
+import type { FeedContent, ShownPost } from '../../deliver/line.js';
 import { isWebUrl, splitAtLinks } from '../../text/links.js';
 import type { Message, Span } from '../../text/message.js';
 import { excerpt, oneLine } from '../../text/wording.js';
@@ -36,7 +36,15 @@ function startOf(summary: string): string {
   return summary.includes('://') ? '' : excerpt(summary, LONGEST_SUMMARY);
 }
 
-function cardOf({ feed, title, url, summary = '', lines = [title], image, isCard }: Post): Card | undefined {
+function cardOf({
+  feed,
+  title,
+  url,
+  summary = '',
+  lines = [title],
+  image,
+  isCard,
+}: ShownPost): Card | undefined {
   if (!isCard || (url && (!isWebUrl(url) || url.length > LONGEST_LINK))) return undefined;
   const [heading = title, ...rest] = lines;
   const repeatsTitle = summary.startsWith(title.replace(/…$/, ''));

@@ -1,6 +1,12 @@
 import type { Request } from '../../fetch/http.js';
 import type { Response } from '../../fetch/response.js';
-import { type FeedContent, feedContentsOf, idempotencyKey, type Line, type Post } from '../../store/line.js';
+import {
+  type FeedContent,
+  feedContentsOf,
+  idempotencyKey,
+  type Line,
+  type ShownPost,
+} from '../../deliver/line.js';
 import { LEVELS } from '../../store/outbox.js';
 import { richGroup, type RichForm, richPost } from './rich.js';
 import { escaped, fitted, type TextRules } from './text.js';
@@ -15,7 +21,7 @@ export interface ChatLine {
   text: string;
   /** Unset if it is to be sent in the plain form. */
   rich?: RichForm;
-  post?: Post;
+  post?: ShownPost;
   /** Also for a digest. `feedcrier` if it comes from no feed. */
   feed: string;
   mentions: string[];

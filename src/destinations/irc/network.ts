@@ -11,7 +11,7 @@ import type {
 import { backOff, type Clock, Timer, within } from '../../runtime/clock.js';
 import { messageOf } from '../../runtime/errors.js';
 import type { Log } from '../../runtime/log.js';
-import type { Line } from '../../store/line.js';
+import type { Line } from '../../deliver/line.js';
 import { MINUTE, SECOND } from '../../text/units.js';
 import { count, duration } from '../../text/wording.js';
 import { Channels } from './channels.js';

@@ -1,7 +1,7 @@
 import type { IrcMessage } from 'irc-framework';
 import { personKey, type SendResult } from '../../deliver/destination.js';
 import { type Clock, sleep } from '../../runtime/clock.js';
-import type { Line } from '../../store/line.js';
+import type { Line } from '../../deliver/line.js';
 import type { Session } from './session.js';
 import type { Speaker } from './speaker.js';
 import { whois } from './whois.js';

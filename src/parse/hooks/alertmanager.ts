@@ -103,7 +103,7 @@ export const alertmanager: Sender = (payload, context) => {
   const subject = `alerts ${digestOf(payload.text('groupKey') + payload.text('receiver'))}`;
   const before = new Set(context.lastOf(subject)?.split(' '));
   const truncation = `+${group.truncated}`;
-  context.told.set(subject, [truncation, ...group.alerts.map((alert) => group.stateOf(alert))].join(' '));
+  context.states.set(subject, [truncation, ...group.alerts.map((alert) => group.stateOf(alert))].join(' '));
 
   const changed = group.alerts.filter((alert) => !before.has(group.stateOf(alert)));
   const hasNewCount = group.truncated > 0 && !before.has(truncation);

@@ -67,7 +67,7 @@ export class ForgeLines {
     const subject = `branch ${this.repository} ${branch}`;
     if (this.context.wants('branches')) {
       if (this.context.lastOf(subject) === verb) return [];
-      this.context.told.set(subject, verb);
+      this.context.states.set(subject, verb);
     }
     return this.deed(verb, `branch ${branch}`, '', link, branch);
   }

@@ -41,10 +41,10 @@ function isToldOtherwise(run: Payload, context: HookContext): boolean {
   const last = context.lastOf(subject);
   const verb = verbOfResult(run.text('conclusion'));
   if (context.event === 'workflow_run') {
-    context.told.set(subject, RUN);
+    context.states.set(subject, RUN);
     return last === verb;
   }
-  if (last !== RUN && verb) context.told.set(subject, verb);
+  if (last !== RUN && verb) context.states.set(subject, verb);
   return last === RUN;
 }
 

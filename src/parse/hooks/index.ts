@@ -38,7 +38,7 @@ export const parseHook: Parser<{ from: From; events?: string[] }> = async (
 ) => {
   const { event = '' } = document;
   const payload = new Payload(await readBody(document, from === 'text', limits));
-  const context = new HookContext(event, events, document.told);
+  const context = new HookContext(event, events, document.lastStates);
   const fitting = fittingSender(payload, event);
   const cure = `This body fits hook.from: ${fitting}${fitting === 'json' ? ', with a jmespath' : ''}`;
   try {
@@ -46,7 +46,7 @@ export const parseHook: Parser<{ from: From; events?: string[] }> = async (
     return {
       records,
       plainTitles: true,
-      told: context.told,
+      states: context.states,
       hint: from === 'text' && fitting !== 'text' ? `only its plain text was read. ${cure}` : undefined,
       isPing: SENDERS[from] === github && event === 'ping',
     };

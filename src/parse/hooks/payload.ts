@@ -37,13 +37,13 @@ export class Payload {
 /** What a sender's reader knows beyond the body. */
 export class HookContext {
   /** The states that this webhook has changed or confirmed. */
-  readonly told = new Map<string, string>();
+  readonly states = new Map<string, string>();
 
   constructor(
     /** The kind of event that the headers name. */
     readonly event: string,
     private readonly extraEvents: readonly string[],
-    private readonly toldBefore: ReadonlyMap<string, string> = new Map(),
+    private readonly lastStates: ReadonlyMap<string, string> = new Map(),
   ) {}
 
   wants(kind: 'comments' | 'reviews' | 'branches' | 'confidential'): boolean {
@@ -51,7 +51,7 @@ export class HookContext {
   }
 
   lastOf(subject: string): string | undefined {
-    return this.toldBefore.get(subject);
+    return this.lastStates.get(subject);
   }
 }
 

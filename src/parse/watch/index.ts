@@ -7,7 +7,7 @@ export const parseWatch: Parser<WatchRules> = (document, rules, limits) => {
   const { value, title } = watchedValue(document, rules, limits);
   const { baseline: old, url } = document;
   const hasChanged = old !== undefined && !isSameText(old, value);
-  const parsed = { records: [], title, plainTitles: true, watched: { value, baseline: old, hasChanged } };
+  const parsed = { records: [], title, plainTitles: true, watched: { value, hasChanged } };
   if (!hasChanged) return parsed;
   const change = describeChange(old, value);
   const numbers = { old_number: numberIn(old), new_number: numberIn(value) };

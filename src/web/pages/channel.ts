@@ -29,7 +29,7 @@ export async function channelPage(bot: BotView, query: URLSearchParams): Promise
       parts.markup`${facts.join(' · ')} · <a href="${atomPath(place.label)}">Atom feed</a>`,
     ),
     parts.backlog(waiting),
-    parts.waitingLines(bot.store.outbox.oldest(place, undefined, LINES_SHOWN)),
+    parts.waitingLines(place, bot.store.outbox.oldest(place, undefined, LINES_SHOWN)),
     parts.feeds(feeds, 'No feed posts here.'),
     parts.posts('Recent posts', await bot.store.history.find({ target: place, limit: POSTS_SHOWN })),
   ]);

@@ -3,6 +3,7 @@ import { laneSettings } from '../../deliver/timing.js';
 import { describeFailures, describeSource } from '../../operate/describe.js';
 import { type BotView, needsAttention, waitingOf } from '../../operate/overview.js';
 import type { FeedState } from '../../poll/feed-state.js';
+import { describeTally } from '../../poll/tally.js';
 import { isWebUrl } from '../../text/links.js';
 import { HIDDEN } from '../../text/mask.js';
 import { duration, excerpt } from '../../text/wording.js';
@@ -53,10 +54,10 @@ function settings(feed: Feed, bot: BotView, parts: PageParts): Content {
   return parts.section('Source and settings', rows);
 }
 
-function polls(state: FeedState | undefined, parts: PageParts): Content {
+function polls(state: FeedState | undefined, { store }: BotView, parts: PageParts): Content {
   const rows = (state?.polls ?? []).toReversed().map(([at, note = 'nothing new'], age) => {
     const hasFailed = state?.recent.at(-1 - age) === 'x';
-    return parts.markup`<b>${parts.time(at)}</b><span class="${hasFailed && 'state bad'}">${note}</span>`;
+    return parts.markup`<b>${parts.time(at)}</b><span class="${hasFailed && 'state bad'}">${describeTally(note, store.journal)}</span>`;
   });
   return parts.section('Recent polls', rows, 'None yet.');
 }
@@ -75,16 +76,13 @@ export async function feedPage(bot: BotView, query: URLSearchParams): Promise<Ht
     ...(state?.failures ? [`${describeFailures(state)}: ${state.error}`] : []),
     ...(waiting.some(needsAttention) ? ['its lines are held up'] : []),
   ];
-  const facts = parts.markup`in ${parts.channelLink(place)} · ${parts.schedule({ feed, state })}${state?.tally && ` · its entries: ${state.tally}`}`;
+  const facts = parts.markup`in ${parts.channelLink(place)} · ${parts.schedule({ feed, state })}${state?.tally && ` · its entries: ${describeTally(state.tally, store.journal)}`}`;
   return parts.page(describeFeed(feed), [
     parts.verdict(feed.name, troubles, facts),
     settings(feed, bot, parts),
-    !feed.settings.hook && polls(state, parts),
+    !feed.settings.hook && polls(state, bot, parts),
     parts.backlog(waiting),
-    parts.waitingLines(store.outbox.oldest(place, feedId, LINES_SHOWN)),
-    parts.posts(
-      'Recent posts',
-      await store.history.find({ target: place, feed: feed.name, limit: POSTS_SHOWN }),
-    ),
+    parts.waitingLines(place, store.outbox.oldest(place, feedId, LINES_SHOWN)),
+    parts.posts('Recent posts', await store.history.find({ feedId, limit: POSTS_SHOWN })),
   ]);
 }

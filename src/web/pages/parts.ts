@@ -1,4 +1,4 @@
-import { type Feed, feedNamed, type Target, targetKey } from '../../config/config.js';
+import { type Feed, type Target, targetKey } from '../../config/config.js';
 import type { Waiting } from '../../deliver/delivery.js';
 import { labelOf } from '../../deliver/recorder.js';
 import { describePause } from '../../deliver/pauses.js';
@@ -7,7 +7,8 @@ import { type BotView, type FeedStatus, needsAttention } from '../../operate/ove
 import { RECENT_POLLS } from '../../poll/feed-state.js';
 import { VERSION } from '../../runtime/about.js';
 import type { Posted } from '../../store/history.js';
-import type { Line } from '../../store/line.js';
+import { linesOf } from '../../deliver/compose.js';
+import type { Item } from '../../store/outbox-item.js';
 import { isWebUrl } from '../../text/links.js';
 import { textOf } from '../../text/message.js';
 import { count, duration, excerpt, relative } from '../../text/wording.js';
@@ -101,13 +102,15 @@ ${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${fac
     return this.section('Backlog', rows, 'Nothing is waiting.');
   }
 
-  waitingLines(lines: Line[]): Content {
-    const row = (line: Line): Markup => {
-      const text = line.kind === 'topic' ? `Topic: ${line.section}` : textOf(line.message.spans);
+  waitingLines(target: Target, items: Item[]): Content {
+    const row = (item: Item): Markup => {
+      const texts = linesOf(item, target).map((line) =>
+        line.kind === 'topic' ? `Topic: ${line.section}` : textOf(line.message.spans),
+      );
       return this
-        .markup`<span class="wide">${excerpt(text, 300)}</span><small>queued ${this.time(line.queuedAt)}</small>`;
+        .markup`<span class="wide">${excerpt(texts.join(' | '), 300)}</span><small>queued ${this.time(item.queuedAt)}</small>`;
     };
-    return this.section('The oldest waiting lines', lines.map(row));
+    return this.section('The oldest waiting lines', items.map(row));
   }
 
   feeds(feeds: FeedStatus[], otherwise: string): Content {
@@ -138,7 +141,7 @@ ${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${fac
   posts(heading: string, posts: Posted[], otherwise: string = 'Nothing has been posted yet.'): Content {
     const { markup } = this;
     const row = (post: Posted): Markup => {
-      const feed = feedNamed(this.bot.config(), post, post.feed);
+      const feed = this.bot.store.feeds.current(post.feedId);
       return markup`<span class="name"><b>${feed ? this.feedLink(feed) : post.feed}</b> <small>${this.channelLink(post)}</small></span>
 <span>${isWebUrl(post.url) ? markup`<a href="${post.url}" rel="noreferrer nofollow">${post.title}</a>` : post.title}</span>
 <small>${this.time(post.postedAt)}</small>`;

@@ -66,7 +66,7 @@ test('order: oldest goes by date, and undated entries from last to first', async
   const feed = await feedWith('order: oldest');
   const order = (...dates) =>
     inPostingOrder(
-      dates.map((published, index) => ({ published, index })),
+      dates.map((published, index) => ({ entry: { published }, index })),
       feed,
     ).map(({ index }) => index);
   expect([order(2, 3, 1), order(undefined, undefined), order(1, undefined, 2)]).toEqual([

@@ -8,11 +8,11 @@ const examplesOf = (event) => EXAMPLES.find(({ name }) => name === event).exampl
 
 /** Reads events one after another, as one feed would. */
 function forge(from, events) {
-  let told = new Map();
+  let lastStates = new Map();
   return async (event, payload) => {
-    const document = { bytes: Buffer.from(JSON.stringify(payload)), event, told };
+    const document = { bytes: Buffer.from(JSON.stringify(payload)), event, lastStates };
     const parsed = await parseHook(document, { from, events }, { depth: 100 });
-    told = new Map([...told, ...parsed.told]);
+    lastStates = new Map([...lastStates, ...parsed.states]);
     return parsed.records;
   };
 }
