@@ -9,6 +9,7 @@ import type {
   GlobalSettings,
   NetworkSettings,
 } from './schema/global-schema.js';
+import type { Aspect } from './schema/scopes.js';
 
 /** The ids of the main network. They differ, so that what the terminal showed never counts as posted on IRC. */
 export const MAIN_NETWORK = 'irc';
@@ -90,6 +91,8 @@ export interface Feed {
   shownSettings: Record<string, unknown>;
   /** Changes when any of the feed's settings does. */
   fingerprint: string;
+  /** The same for each aspect of its entries that a setting can change. */
+  aspects: Record<Aspect, string>;
 }
 
 /** The same for feeds that read the same thing. It may hold a secret. */

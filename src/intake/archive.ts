@@ -1,5 +1,5 @@
 import type { Feed } from '../config/config.js';
-import type { EarlierReads } from './earlier-reads.js';
+import { type EarlierReads, editsSince } from './earlier-reads.js';
 import type { Verdict } from './verdict.js';
 
 /** Fewer old entries than this are taken for late or backdated posts. */
@@ -28,7 +28,7 @@ export function horizonAfter(
 /** Makes the entries old that a feed brings when it suddenly lists its whole past. */
 export function withoutArchive(verdicts: Verdict[], feed: Feed, state: EarlierReads | undefined): Verdict[] {
   // A looser filter lets old entries in on purpose.
-  if (state?.readWith !== feed.fingerprint) return verdicts;
+  if (!state?.readWith || editsSince(state, feed).has('filters')) return verdicts;
   const known = verdicts.filter(({ old }) => old);
   const horizon = state.horizon ?? Math.min(reachOf(known) ?? -Infinity, state.readAt ?? -Infinity);
   const isAncient = ({ old, entry }: Verdict): boolean =>

@@ -85,7 +85,7 @@ function decidePoll(store: Store, { feed, pages, earlier }: PollArrival, now: nu
   }));
   const all = judged.flatMap(({ verdicts }) => verdicts);
 
-  const firstPages = firstPagesOf(judged, isNewFeed, earlier);
+  const firstPages = firstPagesOf(judged, feed, isNewFeed, earlier);
   const cameSince = ({ entry }: Verdict): boolean =>
     !isNewFeed && (entry.published ?? 0) > (earlier?.readAt ?? Infinity);
   const onFirstRead = judged

@@ -1,7 +1,7 @@
 import type { Feed } from '../config/config.js';
 import type { Page } from '../read/feed-reader.js';
 import type { Store } from '../store/store.js';
-import type { EarlierReads } from './earlier-reads.js';
+import { type EarlierReads, editsSince } from './earlier-reads.js';
 import { latestOf } from './order.js';
 import { repeatIn } from './stages/repeats.js';
 import { isKnown, type Verdict } from './verdict.js';
@@ -15,15 +15,32 @@ function isNewSource({ key, parent, verdicts }: JudgedPage, earlier: EarlierRead
   return !parent && earlier?.pages?.includes(key) === false && verdicts.length > 0 && !verdicts.some(isKnown);
 }
 
+/**
+ * After an edit of the query or the parser, one address may yield another list, which may overlap with the old one. It
+ * is the same list if most of it is known, or if a fair share is and the unknown entries all stand before that.
+ */
+function isOtherList({ parent, error, verdicts }: JudgedPage): boolean {
+  if (parent || verdicts.length === 0) return !parent && error !== undefined;
+  const known = verdicts.filter(isKnown).length;
+  const standAtTheEnd = known >= verdicts.length / 5 && verdicts.slice(-known).every(isKnown);
+  return known <= verdicts.length / 2 && !standAtTheEnd;
+}
+
 /** The keys of the pages that are read for the first time, and to which `new` therefore applies. */
 export function firstPagesOf(
   pages: JudgedPage[],
+  feed: Feed,
   isNewFeed: boolean,
   earlier: EarlierReads | undefined,
 ): Set<string> {
+  const readsOtherwise = editsSince(earlier, feed).has('reading');
   const keys = new Set<string>();
   for (const page of pages) {
-    const isFirst = isNewFeed || isNewSource(page, earlier) || earlier?.unread?.includes(page.key);
+    const isFirst =
+      isNewFeed ||
+      isNewSource(page, earlier) ||
+      (readsOtherwise && isOtherList(page)) ||
+      earlier?.unread?.includes(page.key);
     if (isFirst || (page.parent && keys.has(page.parent.key))) keys.add(page.key);
   }
   return keys;

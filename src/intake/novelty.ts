@@ -1,22 +1,24 @@
 import type { Feed } from '../config/config.js';
 import type { Entry } from '../pipeline/entry.js';
+import { listingKey } from '../pipeline/hashes.js';
 import type { Batch } from '../pipeline/index.js';
 import type { SeenRow } from '../store/seen.js';
 import type { Store } from '../store/store.js';
 import { DAY, SECOND } from '../text/units.js';
 import { listed } from '../text/wording.js';
-import type { EarlierReads } from './earlier-reads.js';
 import {
-  reliablePart,
-  isSameEntry,
   type FieldComparison,
-  type IdentityField,
   IDENTITY_FIELDS,
+  type IdentityField,
+  isSameEntry,
+  reliablePart,
 } from './comparison.js';
+import { type EarlierReads, type Edits, editsSince } from './earlier-reads.js';
 import { FeedMemory } from './feed-memory.js';
-import { format1LinkKey, Format1Entries } from './format-1-entries.js';
+import { Format1Entries, format1LinkKey } from './format-1-entries.js';
+import { GivenForms } from './given-forms.js';
 import { type Candidate, Quirks } from './quirks.js';
-import { SeenEntries, type Match } from './seen-entries.js';
+import { type Match, SeenEntries } from './seen-entries.js';
 import { withUpdates } from './updates.js';
 import { TWICE, type Verdict } from './verdict.js';
 
@@ -26,12 +28,13 @@ const SEEN_BY: Record<Match['by'], string> = {
   moment: 'its title and date were seen',
   title: 'its link is shared, and its title was seen',
 };
+/** How many of a channel's removed feeds a new one is compared with. */
+const MOST_PREDECESSORS = 20;
 
-type Reasons = Omit<Verdict, 'entry'>;
+type Reasons = Pick<Verdict, 'old' | 'despite'>;
 
 /** All that is known about the entries of one document. */
 interface DocumentFacts {
-  identity: Batch['identity'];
   candidates: Candidate[];
   quirks: Quirks;
   format1: Format1Entries;
@@ -39,26 +42,32 @@ interface DocumentFacts {
 
 /** Says which entries of one poll are new. It writes nothing, but gathers the hashes to remember. */
 export class Novelty {
-  private readonly seen: SeenEntries;
   readonly memory: FeedMemory;
+  private readonly seen: SeenEntries;
+  private readonly givenForms: GivenForms;
+  private readonly edits: Edits;
   private readonly hasHashes: boolean;
 
   constructor(
     private readonly store: Store,
     private readonly feed: Feed,
-    private readonly state: EarlierReads | undefined,
+    private readonly earlier: EarlierReads | undefined,
     private readonly now: number,
   ) {
     const feedId = store.feeds.idOf(feed);
     this.hasHashes = store.seen.hasAny(feedId);
+    this.edits = editsSince(earlier, feed);
     this.memory = new FeedMemory(store, feedId);
     this.seen = new SeenEntries(this.memory);
+    this.givenForms = new GivenForms(this.memory, feed, this.edits);
   }
 
   /** A feed that was read and held nothing has a history too, unless its settings were to blame. */
   get isNewFeed(): boolean {
     return (
-      !this.hasHashes && this.state?.readWith !== this.feed.fingerprint && !this.store.legacy.knows(this.feed)
+      !this.hasHashes &&
+      this.earlier?.readWith !== this.feed.fingerprint &&
+      !this.store.legacy.knows(this.feed)
     );
   }
 
@@ -66,68 +75,104 @@ export class Novelty {
     return this.seen.learned;
   }
 
-  judge(given: Batch): Verdict[] {
-    const batch = { ...given, entries: this.seen.withFirstTargets(given.entries) };
-    const facts = this.factsOf(batch);
-    const verdicts = facts.candidates.map((known) => {
-      const verdict = this.verdictOn(known, facts);
-      this.remember(known, facts);
-      return verdict;
+  judge(batch: Batch): Verdict[] {
+    const facts = this.factsOf({ ...batch, entries: this.seen.withFirstTargets(batch.entries) });
+    const judged = facts.candidates.map((candidate) => {
+      const identity = this.identityOf(candidate);
+      const reasons =
+        identity === 'auto'
+          ? this.weigh(candidate, facts.quirks)
+          : this.judgeByOne(identity, candidate, facts.format1);
+      this.seen.learn(candidate.entry, identity === 'auto' ? facts.quirks.regenerated : new Set());
+      return { candidate, ...reasons };
     });
-    return this.withUpdates(verdicts.map((verdict) => this.withoutOldLinkless(verdict)));
-  }
+    const fresh = judged.flatMap(({ candidate, old }) => (old || this.goesById(candidate) ? [] : candidate));
+    const rewritten = this.hasHashes ? this.givenForms.knownAmong(fresh, facts.quirks) : undefined;
+    const inherited = this.isNewFeed ? this.seenByPredecessors(fresh) : undefined;
+    this.givenForms.remember(facts.candidates);
 
-  /** Entries without a link were never recorded, so when `linkless` is switched on, those that are there are old. */
-  private withoutOldLinkless(verdict: Verdict): Verdict {
-    const wasSwitchedOn = this.state?.readAt !== undefined && !this.state.tookLinkless;
-    return wasSwitchedOn && verdict.entry.isLinkless
-      ? { entry: verdict.entry, old: 'it was there before linkless was set' }
-      : verdict;
-  }
-
-  /** After an edit of the settings, an entry may differ for that reason alone. */
-  private withUpdates(given: Verdict[]): Verdict[] {
-    return withUpdates(given, this.memory, this.state?.readWith === this.feed.fingerprint);
+    const verdicts = judged.map(({ candidate, old, despite }) =>
+      this.verdictOn(candidate, {
+        old:
+          old ??
+          (rewritten?.has(candidate)
+            ? 'it was seen before the settings were edited'
+            : inherited?.get(candidate)),
+        despite,
+      }),
+    );
+    return withUpdates(verdicts, this.memory, this.feed.aspects.rewrites, this.edits);
   }
 
   private factsOf(batch: Batch): DocumentFacts {
     this.seen.load(batch.entries);
     const format1 = this.recallFormat1(batch);
-    const candidates = batch.entries.map((entry) => this.candidateOf(entry, batch, format1));
-    return { identity: batch.identity, candidates, format1, quirks: new Quirks(batch, candidates) };
+    const candidates = batch.entries.map((entry) => this.candidateOf(entry, format1));
+    return { candidates, format1, quirks: new Quirks(batch, candidates) };
   }
 
-  private verdictOn(known: Candidate, { identity, quirks, format1 }: DocumentFacts): Verdict {
-    const reasons =
-      identity === 'auto' ? this.weigh(known, quirks) : this.judgeByOne(identity, known, format1);
-    const entry = withOwnLink(known);
-    const goesById = identity === 'id' && entry.hashes.id !== undefined;
+  /** What tells this entry from others. */
+  private identityOf({
+    entry: { linkRewrite, hashes },
+    isLinkKnown,
+    hasSharedLink,
+  }: Candidate): Feed['settings']['identity'] {
+    const { identity } = this.feed.settings;
+    const isMerged =
+      linkRewrite === 'cosmetic' && !hasSharedLink && (isLinkKnown || this.seen.hasMet(hashes.link));
+    return identity === 'auto' && (linkRewrite === 'decisive' || isMerged) ? 'link' : identity;
+  }
+
+  private goesById({ entry }: Candidate): boolean {
+    return this.feed.settings.identity === 'id' && entry.hashes.id !== undefined;
+  }
+
+  private verdictOn(candidate: Candidate, { old, despite }: Reasons): Verdict {
+    const entry = withOwnLink(candidate);
     // Others know an entry by its link alone, so their word counts only where the link says which entry it is.
-    const linkIdentifies = !goesById && !known.hasSharedLink && !known.isLinkKnown;
-    const old = reasons.old ?? this.postedByOldBot(entry, linkIdentifies);
-    if (old) return { entry, old };
-    const links = [...new Set([entry.hashes.link, format1LinkKey(entry)])];
-    return { entry, despite: reasons.despite, links: linkIdentifies ? links : undefined };
+    const linkIdentifies = !this.goesById(candidate) && !candidate.hasSharedLink && !candidate.isLinkKnown;
+    const reason = old ?? this.postedByOldBot(entry, linkIdentifies) ?? this.wasThereWithoutLink(entry);
+    if (reason) return { entry, old: reason };
+    const links = linkIdentifies ? [...new Set([entry.hashes.link, format1LinkKey(entry)])] : undefined;
+    return { entry, despite, links };
   }
 
-  private remember({ entry }: Candidate, { identity, quirks }: DocumentFacts): void {
-    this.seen.learn(entry, identity === 'auto' ? quirks.regenerated : new Set());
+  /** Entries without a link were never recorded, so when `linkless` is switched on, those that are there are old. */
+  private wasThereWithoutLink({ isLinkless }: Entry): string | undefined {
+    const wasSwitchedOn = this.earlier?.readAt !== undefined && !this.earlier.tookLinkless;
+    return wasSwitchedOn && isLinkless ? 'it was there before linkless was set' : undefined;
+  }
+
+  /** A feed that got a new name and a new source at once looks like a new one that took a removed one's place. */
+  private seenByPredecessors(fresh: Candidate[]): Map<Candidate, string> {
+    const { store, feed } = this;
+    const keysOf = ({ entry: { hashes, given = hashes }, hasSharedLink }: Candidate): number[] =>
+      [hashes, given].map((each) => (hasSharedLink ? listingKey(each) : each.link));
+    const reasons = new Map<Candidate, string>();
+    for (const { id, name } of store.feeds.removedFrom(feed.place).slice(0, MOST_PREDECESSORS)) {
+      const seen = store.seen.recall(id, fresh.flatMap(keysOf));
+      for (const candidate of fresh.filter((each) => keysOf(each).some((key) => seen.has(key))))
+        reasons.set(candidate, `it was seen by ${name}, which is no longer in the config`);
+    }
+    return reasons;
   }
 
   private recallFormat1({ entries }: Batch): Format1Entries {
-    const { seen, state, now } = this;
+    const { seen, earlier, now } = this;
     const unsettled = entries.filter(({ hashes }) => !seen.isUnchanged(hashes));
-    const lastRead = { at: state?.readAt ?? Infinity, now, wasInFormat1: !seen.hasTraits };
+    const lastRead = { at: earlier?.readAt ?? Infinity, now, wasInFormat1: !seen.hasTraits };
     return new Format1Entries(this.memory, this.hasHashes ? unsettled : [], lastRead);
   }
 
-  private candidateOf(entry: Entry, { identity }: Batch, format1: Format1Entries): Candidate {
-    const { seen, state } = this;
-    const { hashes, sharedLink, published = 0 } = entry;
-    const hasSharedLink = identity === 'auto' && (sharedLink === hashes.link || seen.wasShared(hashes.link));
+  private candidateOf(entry: Entry, format1: Format1Entries): Candidate {
+    const { seen, earlier, feed } = this;
+    const { hashes, sharedLink, linkRewrite, published = 0 } = entry;
+    const mayBeShared = feed.settings.identity === 'auto' && linkRewrite !== 'decisive';
+    const hasSharedLink = mayBeShared && (sharedLink === hashes.link || seen.wasShared(hashes.link));
     const recent = seen.earlierMatches(hashes);
     const knowsItsTitleHere = recent.some(({ by }) => by === 'title');
-    const keptItsDate = published <= (state?.readAt ?? Infinity) || recent.some(({ by }) => by === 'moment');
+    const keptItsDate =
+      published <= (earlier?.readAt ?? Infinity) || recent.some(({ by }) => by === 'moment');
     return {
       entry,
       hasSharedLink,

@@ -16,7 +16,8 @@ export interface Candidate {
   keptItsTitle: boolean;
 }
 
-function repeated(values: (number | undefined)[]): Set<number | undefined> {
+/** The values that stand more than once. */
+export function repeated(values: (number | undefined)[]): Set<number | undefined> {
   const met = new Set<number>();
   const found = new Set<number | undefined>();
   for (const value of values) if (value !== undefined) (met.has(value) ? found : met).add(value);
@@ -28,7 +29,7 @@ export class Quirks {
   readonly regenerated: ReadonlySet<IdentityField>;
   private readonly hasStableIds: boolean;
   private readonly moved: ReadonlySet<Candidate>;
-  private readonly repeats: Record<'date' | 'text' | 'moment' | 'title', Set<number | undefined>>;
+  private readonly repeats: Record<'date' | 'text' | 'moment' | 'title' | 'listing', Set<number | undefined>>;
 
   constructor(batch: Batch, candidates: Candidate[]) {
     const hashes = candidates.map(({ entry }) => entry.hashes);
@@ -37,7 +38,8 @@ export class Quirks {
       date: repeated(hashes.map(({ date }) => date)),
       text: repeated(hashes.map(({ text }) => text)),
       moment: repeated(keys.map(({ moment }) => moment)),
-      title: repeated(keys.map(({ title }) => title)),
+      title: repeated(hashes.map(({ title }) => title)),
+      listing: repeated(keys.map(({ title }) => title)),
     };
     const familiar = candidates.flatMap((each) => this.unmistakable(each) ?? []);
     this.regenerated = new Set((['id', 'date'] as const).filter((field) => mostChanged(familiar, field)));
@@ -61,13 +63,17 @@ export class Quirks {
     return this.repeats.moment.has(keysOf(entry.hashes).moment);
   }
 
+  hasSharedTitle({ entry }: Candidate): boolean {
+    return this.repeats.title.has(entry.hashes.title);
+  }
+
   hasMoved(known: Candidate): boolean {
     return this.moved.has(known);
   }
 
   /** How an entry compares with its earlier self, if its link and title leave no doubt which that is. */
   private unmistakable({ entry, hasSharedLink, matches }: Candidate): FieldComparison | undefined {
-    if (this.repeats.title.has(keysOf(entry.hashes).title)) return undefined;
+    if (this.repeats.listing.has(keysOf(entry.hashes).title)) return undefined;
     const way = hasSharedLink ? 'title' : 'link';
     const comparison = matches.find(({ by }) => by === way)?.comparison;
     const isSame = comparison?.title === 'same' && !(hasSharedLink && comparison.text === 'different');
@@ -75,7 +81,7 @@ export class Quirks {
   }
 }
 
-function mostChanged(comparisons: FieldComparison[], field: IdentityField): boolean {
+export function mostChanged(comparisons: FieldComparison[], field: IdentityField): boolean {
   const changed = comparisons.filter((comparison) => comparison[field] === 'different').length;
   return changed > Math.max(comparisons.length / 2, 1);
 }

@@ -1,11 +1,9 @@
 import type { Entry } from '../pipeline/entry.js';
-import type { EntryHashes } from '../pipeline/hashes.js';
+import { type EntryHashes, listingKey, pairKey } from '../pipeline/hashes.js';
 import { BARE_ROW, type SeenRow } from '../store/seen.js';
 import { compareTraits, type FieldComparison, traitsOf, type IdentityField } from './comparison.js';
 
 import type { FeedMemory } from './feed-memory.js';
-
-const KEY_RANGE = 2 ** 52;
 
 /** An earlier entry that has a key in common with the one being judged. */
 export interface Match {
@@ -15,13 +13,14 @@ export interface Match {
   isOfThisPoll?: boolean;
 }
 
-/** Hashes are evenly spread, so the sum of two is a hash of the pair. */
-function pairKey(a: number, b: number | undefined): number | undefined {
-  return b === undefined ? undefined : (a + Math.abs(b) + 1) % KEY_RANGE;
-}
-
-export function keysOf({ link, id, title, date }: EntryHashes): Record<Match['by'], number | undefined> {
-  return { link, id, moment: pairKey(title, date), title: pairKey(title, link) };
+export function keysOf(hashes: EntryHashes): Record<Match['by'], number | undefined> {
+  const { link, id, title, date } = hashes;
+  return {
+    link,
+    id,
+    moment: date === undefined ? undefined : pairKey(title, date),
+    title: listingKey(hashes),
+  };
 }
 
 const WAYS = ['link', 'id', 'moment', 'title'] as const;

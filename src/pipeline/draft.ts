@@ -35,6 +35,11 @@ export interface Draft {
   published?: number;
   /** The id, if that is the address of the entry. */
   permalink?: string;
+  /**
+   * A setting rewrote the link, and whoever wrote that says with it which entries are the same. A `cosmetic` rewrite
+   * left the path alone, so it makes entries the same whose links come out equal, but tells none apart.
+   */
+  linkRewrite?: 'decisive' | 'cosmetic';
   /** The link that this entry shares with others, and that therefore tells it from none of them. */
   sharedUrl?: string;
   hasSharedId?: boolean;
@@ -68,6 +73,11 @@ export type Step = (draft: Draft, context: StepContext) => Draft | Dropped;
 
 export function rewritesLinks({ sub, format }: Pick<StepSettings, 'sub' | 'format'>): boolean {
   return sub?.url !== undefined || format?.str?.url !== undefined;
+}
+
+/** Whether a setting may change what an entry's hashes are made of. */
+export function rewritesEntries({ sub, format, emoji, redirect }: StepSettings): boolean {
+  return Boolean(sub ?? format) || !emoji || redirect;
 }
 
 /** Whether `format.str.url` gives every entry the same link. */

@@ -1,12 +1,13 @@
-import { str } from '../python/format-value.js';
 import { search } from '../python/regex.js';
 import { keyOf } from '../runtime/hash.js';
-import { type Draft, type StepContext } from './draft.js';
+import { type Draft, rewritesEntries, type StepContext } from './draft.js';
 import { format1Spellings, type Format1Spellings } from './format-1.js';
+import { givenHashesOf } from './given.js';
 import { imageOf } from './image.js';
-import { rewrite, valuesOf } from './rewrites.js';
+import { type Revision, revisionOf } from './revision.js';
+import { rewrite } from './rewrites.js';
 import { templateLine, type TemplateSpan } from './template-line.js';
-import { cleanText, cleanUrl, plainText } from './tidy.js';
+import { cleanText, cleanUrl } from './tidy.js';
 import { linkKey, type EntryHashes, hashesOf } from './hashes.js';
 
 /** Enough markup for the start of a text, where no line needs all of it. */
@@ -32,15 +33,17 @@ export interface EntryContent extends Pick<
 }
 
 /** An entry that passed every step, with all that says whether it is new. */
-export interface Entry extends EntryContent, Pick<Draft, 'isLinkless'> {
+export interface Entry extends EntryContent, Pick<Draft, 'isLinkless' | 'linkRewrite'> {
   hashes: EntryHashes;
+  /** Its hashes as the source gave it, if a rewrite has changed them. */
+  given?: EntryHashes;
   /** The hash of the link that it shares with other entries. Its own `url` is its permalink, if it has one. */
   sharedLink?: number;
   hasSharedId?: boolean;
   /** With `redirect`, the hash of the link that was asked about. */
   redirectedFrom?: number;
-  /** With `updates`, a hash of the fields that count. */
-  revision?: number;
+  /** With `updates`. */
+  revision?: Revision;
   format1?: Format1Spellings;
   permalink?: string;
   /** The link as irc-rss-feed-bot would have stored it, if that differs. */
@@ -91,15 +94,6 @@ function redirectKey(original: Draft, context: StepContext): number {
   return keyOf(`redirect ${original.url} ${rewritten.url}`);
 }
 
-/** Markup and white space do not count. */
-function revisionOf(draft: Draft, fields: string[], { recipe }: StepContext): number {
-  const values = valuesOf(draft, recipe);
-  const texts = fields.map((field) =>
-    plainText(str(values(field === 'link' ? 'url' : field) ?? ''), field === 'title'),
-  );
-  return keyOf(texts.join('\0').replace(/\s/g, ''));
-}
-
 function startOf(markup: string): string {
   return markup.length > SUMMARY_MARKUP ? markup.slice(0, SUMMARY_MARKUP).replace(/<[^<>]*$/, '') : markup;
 }
@@ -118,12 +112,16 @@ export function entryOf(draft: Draft, original: Draft, context: StepContext, wit
   const format1 = format1Spellings(draft, original, context);
   if (format1) entry.format1 = format1;
   if (sharedUrl !== undefined) entry.sharedLink = sharedLinkOf(draft, original);
+  else if (draft.linkRewrite) entry.linkRewrite = draft.linkRewrite;
+  const given = rewritesEntries(context.recipe) && givenHashesOf(original, context);
+  if (given && (['link', 'title', 'text'] as const).some((field) => given[field] !== entry.hashes[field]))
+    entry.given = given;
   if (draft.hasSharedId) entry.hasSharedId = true;
   if (context.redirects) entry.redirectedFrom = redirectKey(original, context);
   if (draft.lines && !message.template) entry.lines = draft.lines;
   if (draft.isUntitled) entry.isUntitled = true;
   if (draft.isLinkless) entry.isLinkless = true;
-  if (updates?.length) entry.revision = revisionOf(draft, updates, context);
+  if (updates?.length) entry.revision = revisionOf(draft, original, updates, context.recipe);
   if (highlight) entry.highlight = highlight;
   if (permalink && permalink !== url) entry.permalink = cleanUrl(permalink);
   if (givenUrl) entry.oldUrl = cleanUrl(rewrite({ ...original, url: givenUrl }, context).url);

@@ -20,6 +20,16 @@ export function linkKey(link: string): number {
   return keyOf(`link ${bareLink(withoutSession(link))}`);
 }
 
+/** Hashes are evenly spread, so the sum of two is a hash of the pair. */
+export function pairKey(a: number, b: number): number {
+  return (a + Math.abs(b) + 1) % 2 ** 52;
+}
+
+/** Of the link and the title together. */
+export function listingKey({ title, link }: EntryHashes): number {
+  return pairKey(title, link);
+}
+
 export function bareId(id: string): string {
   return isWebUrl(id) ? withoutSession(id) : id;
 }

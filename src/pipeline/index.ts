@@ -34,8 +34,6 @@ export interface Batch {
   recordCount: number;
   /** How many records had no URL. */
   linkless: number;
-  /** What tells these entries apart. */
-  identity: Recipe['identity'];
   hasSeveralIds: boolean;
   idsLookLikePlaces: boolean;
   warnings: string[];
@@ -45,22 +43,42 @@ export interface PipelineOptions extends Pick<StepContext, 'recipe' | 'now' | 'r
   withDetails: boolean;
 }
 
-function draftsOf(parsed: Parsed, recipe: Recipe): Draft[] {
-  const drafts = parsed.records.map((record) => draftFrom(record, parsed));
-  if (recipe.order === 'reverse') drafts.reverse();
-  if (recipe.identity !== 'auto' || recipe.isNotification) return drafts;
-  return rewritesLinks(recipe) ? markSharedIds(drafts) : markSharedLinks(markSharedIds(drafts));
+/** Each record as a draft, and that draft as it is if its link is shared with others. */
+function draftsOf(parsed: Parsed, recipe: Recipe): { plain: Draft; marked: Draft }[] {
+  const given = parsed.records.map((record) => draftFrom(record, parsed));
+  if (recipe.order === 'reverse') given.reverse();
+  const isCompared = recipe.identity === 'auto' && !recipe.isNotification;
+  const drafts = isCompared ? markSharedIds(given) : given;
+  const marked = isCompared ? markSharedLinks(drafts) : drafts;
+  return drafts.map((plain, index) => ({ plain, marked: marked[index] ?? plain }));
 }
 
-/** Whoever rewrites links says with them which entries are the same, unless all entries get one link. */
-function identityOf(recipe: Recipe, passed: Draft[]): Recipe['identity'] {
-  if (recipe.identity !== 'auto' || !rewritesLinks(recipe)) return recipe.identity;
-  return hasFixedLink(recipe) || haveOneLink(passed) ? 'auto' : 'link';
+/** A rewrite that builds a link must get the link as it was given, although other entries have it too. */
+function throughSteps(
+  plain: Draft,
+  marked: Draft,
+  context: StepContext,
+): { result: Draft | Dropped; original: Draft } {
+  if (plain !== marked && rewritesLinks(context.recipe)) {
+    const result = runSteps(plain, context);
+    if (result instanceof Dropped || result.linkRewrite === 'decisive') return { result, original: plain };
+  }
+  return { result: runSteps(marked, context), original: marked };
+}
+
+/** Rewritten links say which entries are the same, unless all entries get one link. */
+function getOneLink(recipe: Recipe, passed: Draft[]): boolean {
+  const areRewritten =
+    recipe.identity === 'auto' && passed.some(({ linkRewrite, sharedUrl }) => linkRewrite && !sharedUrl);
+  return areRewritten && (hasFixedLink(recipe) || haveOneLink(passed));
 }
 
 /** The links that the `redirect` step will ask about. */
 export function linksOf(parsed: Parsed, recipe: Recipe): string[] {
-  return [...new Set(draftsOf(parsed, recipe).map(({ url }) => url))].filter(isWebUrl);
+  const drafts = draftsOf(parsed, recipe).flatMap(({ plain, marked }) =>
+    rewritesLinks(recipe) ? [plain, marked] : marked,
+  );
+  return [...new Set(drafts.map(({ url }) => url))].filter(isWebUrl);
 }
 
 export function runPipeline(parsed: Parsed, { withDetails, ...options }: PipelineOptions): Batch {
@@ -73,12 +91,13 @@ export function runPipeline(parsed: Parsed, { withDetails, ...options }: Pipelin
     pageUrl: parsed.url ?? parsed.base,
     warn: (message) => warnings.add(message),
   };
-  const drafts = draftsOf(parsed, options.recipe);
+  const pairs = draftsOf(parsed, options.recipe);
+  const drafts = pairs.map(({ plain }) => plain);
   const passed: { draft: Draft; original: Draft }[] = [];
   const dropped: Batch['dropped'] = [];
   let linkless = 0;
-  for (const original of drafts) {
-    const draft = runSteps(original, context);
+  for (const { plain, marked } of pairs) {
+    const { result: draft, original } = throughSteps(plain, marked, context);
     if (!(draft instanceof Dropped)) {
       passed.push({ draft, original });
       continue;
@@ -94,11 +113,10 @@ export function runPipeline(parsed: Parsed, { withDetails, ...options }: Pipelin
         rule: draft.rule,
       });
   }
-  const identity = identityOf(
+  const shareTheirLink = getOneLink(
     options.recipe,
     passed.map(({ draft }) => draft),
   );
-  const shareTheirLink = identity === 'auto' && rewritesLinks(options.recipe);
   return {
     entries: passed.map(({ draft, original }) =>
       entryOf(
@@ -111,7 +129,6 @@ export function runPipeline(parsed: Parsed, { withDetails, ...options }: Pipelin
     dropped,
     recordCount: drafts.length,
     linkless,
-    identity,
     hasSeveralIds: haveSeveralIds(drafts),
     idsLookLikePlaces: idsLookLikePlaces(drafts),
     warnings: [...warnings].slice(0, 3),

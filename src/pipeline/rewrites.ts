@@ -27,11 +27,16 @@ const www: Rewrite = (draft, { recipe }) =>
 const emoji: Rewrite = (draft, { recipe }) =>
   recipe.emoji ? draft : { ...draft, title: draft.title.replace(EMOJI, '').trim() };
 
+const pathOf = (link: string): string => link.replace(/^\w+:\/\/[^/?#]*|[?#].*/gs, '');
+
 const sub: Rewrite = (draft, { recipe: { sub: rules } }) => {
   if (!rules) return draft;
   const apply = (field: 'title' | 'url' | 'summary'): string =>
     rules[field] && draft[field] ? substitute(rules[field], draft[field]) : draft[field];
-  return { ...draft, title: apply('title'), url: apply('url'), summary: apply('summary') };
+  const url = apply('url');
+  const kind = pathOf(url) === pathOf(draft.url) ? 'cosmetic' : 'decisive';
+  const linkRewrite = url === draft.url ? undefined : kind;
+  return { ...draft, title: apply('title'), url, linkRewrite, summary: apply('summary') };
 };
 
 /** The names that format strings can use. Groups win over the entry's fields, and those over the record's. */
@@ -80,6 +85,7 @@ const format: Rewrite = (draft, { recipe, warn }) => {
     groups,
     title: apply('title', title),
     url: apply('url', url),
+    linkRewrite: url ? 'decisive' : draft.linkRewrite,
     plainTitle: draft.plainTitle && usesOnlyTitle,
   };
 };

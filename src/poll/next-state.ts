@@ -59,6 +59,7 @@ export function stateAfter(
     polledAt: now,
     readAt: wasRead ? now : before?.readAt,
     readWith: wasRead ? feed.fingerprint : before?.readWith,
+    aspects: admission ? feed.aspects : before?.aspects,
     tally: tally ?? before?.tally,
     talliedAt: admission ? now : before?.talliedAt,
     failures,

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Alerts } from '../alerts/alerts.js';
 import { type Config, describeFeed, type Feed } from '../config/config.js';
 import { HostCoolingDown } from '../fetch/host-limiter.js';
@@ -111,8 +112,11 @@ export class Poller {
     const baselines = baselinesOf(this.parts.store, feed);
     // An unchanged document is just what confirms a change.
     const awaitsConfirmation = [...baselines.values()].some(({ pending }) => pending);
-    const canSkip =
-      !force && !awaitsConfirmation && state?.fingerprint === feed.fingerprint && state.version === VERSION;
+    const isAsBefore =
+      state?.fingerprint === feed.fingerprint &&
+      state.version === VERSION &&
+      isDeepStrictEqual(state.aspects, feed.aspects);
+    const canSkip = isAsBefore && !force && !awaitsConfirmation;
     return reader.read(feed, { freshFor, force, baselines, digests: canSkip ? state.digests : undefined });
   }
 

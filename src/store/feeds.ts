@@ -1,4 +1,4 @@
-import { type Config, type Feed, qualifiedName, sourceOf, type Target } from '../config/config.js';
+import { type Config, type Feed, qualifiedName, sourceOf, type Target, targetKey } from '../config/config.js';
 import { keyOf } from '../runtime/hash.js';
 import { findRenames, type RenameCandidate } from './renames.js';
 import type { Sql } from './sql.js';
@@ -21,13 +21,14 @@ const UNKNOWN = 0;
 
 const FEEDS = `SELECT id, destination, channel, name, source,
     value ->> 'fingerprint' AS fingerprint, value -> 'digests' AS digests
-  FROM feed LEFT JOIN state ON kind = 'feed' AND key = CAST(id AS TEXT) ORDER BY removed_at NOT NULL, id DESC`;
+  FROM feed LEFT JOIN state ON kind = 'feed' AND key = CAST(id AS TEXT) ORDER BY removed_at DESC NULLS FIRST, id DESC`;
 
 /** Gives each feed its id. All that is stored of a feed goes by that id, so a rename changes one row. */
 export class Feeds {
   private readonly ids = new WeakMap<Feed, number>();
   private configured = new Map<number, Feed>();
   private rows = new Map<number, FeedRow>();
+  private removed = new Map<string, KnownFeed[]>();
   private lastUnsavedId = UNKNOWN;
 
   constructor(
@@ -65,6 +66,9 @@ export class Feeds {
     this.load();
     this.configured = new Map(configured);
     for (const [id, feed] of configured) this.ids.set(feed, id);
+    this.removed = new Map();
+    for (const row of known.filter(({ id, source }) => source !== NO_SOURCE && !this.configured.has(id)))
+      if (!this.removed.get(targetKey(row))?.push(row)) this.removed.set(targetKey(row), [row]);
   }
 
   /** Also for a feed of an earlier config, with which a poll or a webhook may have begun. */
@@ -82,6 +86,11 @@ export class Feeds {
     const row = this.rows.get(id);
     if (!row) throw new Error(`no feed has the id ${id}`);
     return row;
+  }
+
+  /** The feeds of a place that have left the config, the latest first. */
+  removedFrom(target: Target): KnownFeed[] {
+    return this.removed.get(targetKey(target)) ?? [];
   }
 
   speakerId(target: Target, name: string): number {

@@ -12,6 +12,7 @@ import {
 import { globalSchema, type GlobalSettings } from '../schema/global-schema.js';
 import { below, type LoadContext, validate } from './context.js';
 import { buildFeed, overlay } from './feeds.js';
+import { noteIdleSettings } from './likely-mistakes.js';
 import { buildNetwork } from './networks.js';
 import { ParserModules } from './parser-modules.js';
 import { Places } from './places.js';
@@ -187,6 +188,7 @@ function buildFeeds(
         context.report([...(layer?.path ?? path), ...inside], ...problem);
       };
       const feed = buildFeed(name, place, overlay(defaults, own), { ...context, ...shared, service, report });
+      if (feed) noteIdleSettings(own, feed.settings, report);
       const key = qualifiedName(place, name);
       if (feed && feeds.has(key)) report([], 'stands twice in this channel; rename one');
       if (feed) feeds.set(key, { ...feed, section: label });

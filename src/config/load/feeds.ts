@@ -3,7 +3,6 @@ import { fileURLToPath } from 'node:url';
 import type { Reader } from '../../parse/index.js';
 import { nextMoment } from '../../runtime/calendar.js';
 import { messageOf, UserError } from '../../runtime/errors.js';
-import { digestOf } from '../../runtime/hash.js';
 import { Secrets } from '../../runtime/secrets.js';
 import { isLoopback, isWebUrl } from '../../text/links.js';
 import { HOUR, MINUTE } from '../../text/units.js';
@@ -12,6 +11,7 @@ import { type Feed, type Place, type Source } from '../config.js';
 import { feedSchema, type FeedSettings, FORGES, parsers, URGENT_PERIOD } from '../schema/feed-schema.js';
 import { readFlag } from '../schema/values.js';
 import { below, type LoadContext, readTlsFiles, validate } from './context.js';
+import { fingerprintsOf } from './fingerprints.js';
 import { noteLikelyMistakes } from './likely-mistakes.js';
 import { usableMentions } from './mentions.js';
 import { ParserModules } from './parser-modules.js';
@@ -98,14 +98,7 @@ export function buildFeed(name: string, place: Place, raw: Mapping, context: Fee
     tls: readTlsFiles(settings, context),
     settings,
     shownSettings: Object.fromEntries(SHOWN_KEYS.flatMap((key) => (key in raw ? [[key, raw[key]]] : []))),
-    fingerprint: digestOf(
-      JSON.stringify([
-        Object.keys(raw)
-          .sort()
-          .map((key) => [key, raw[key]]),
-        reader.format === 'parser' && reader.rules.revision,
-      ]),
-    ),
+    ...fingerprintsOf(raw, reader, [name, place.label, sources[0]?.shown ?? '']),
   };
 }
 

@@ -2,8 +2,9 @@ import { fieldMeantAsText } from '../../parse/jmespath-rules.js';
 import { fieldNames, type Template } from '../../python/format.js';
 import { nearestWord } from '../../text/suggestions.js';
 import { excerpt } from '../../text/wording.js';
-import type { FeedSettings } from '../schema/feed-schema.js';
+import { type FeedSettings, scopeOfSetting } from '../schema/feed-schema.js';
 import { strayTagIn } from '../schema/line-template.js';
+import type { SourceKind } from '../schema/scopes.js';
 import type { WordList } from '../schema/values.js';
 import type { Path, Report } from './problems.js';
 import type { Mapping } from './yaml.js';
@@ -102,6 +103,21 @@ function checkPeriod(hours: number, report: Report): void {
     `a bare number means hours. Write ${meant} for minutes, or ${hours}h if hours are right`,
     'note',
   );
+}
+
+const SOURCE_NAMES: Record<SourceKind, string> = {
+  url: 'a feed that reads a url',
+  exec: 'a feed that runs a program',
+  hook: 'a hook',
+  watch: 'a watch',
+};
+
+/** Only for the feed's `own` keys: what stands under `defaults` is meant for other feeds too. */
+export function noteIdleSettings(own: Mapping, settings: FeedSettings, report: Report): void {
+  for (const key of Object.keys(own)) {
+    const kind = scopeOfSetting(key).notFor?.find((each) => settings[each]);
+    if (kind) report([key], `does nothing for ${SOURCE_NAMES[kind]}; remove it`, 'note');
+  }
 }
 
 /** Warns of settings that are valid, but most likely do not do what their writer meant. */

@@ -9,6 +9,17 @@ import { standardName } from '../../text/charset.js';
 import { readDuration } from '../../text/durations.js';
 import { HOUR, MINUTE } from '../../text/units.js';
 import { compileLineTemplate } from './line-template.js';
+import {
+  FILTERS,
+  FOR_LISTS,
+  FOR_POLLS,
+  FOR_PROGRAMS,
+  FOR_REQUESTS,
+  READING,
+  REWRITES,
+  scopes,
+  type SettingScope,
+} from './scopes.js';
 import * as times from './times.js';
 import * as is from './values.js';
 
@@ -83,8 +94,12 @@ const sources = {
   url: is.oneOrMany(location).optional().describe('What to read: a URL or a path, or a list of them.'),
   exec: is.command
     .optional()
-    .describe('Instead of `url`: a program and its arguments. Its output is the document.'),
-  env: is.variables.optional().describe('Variables for the program of `exec`, which inherits no secrets.'),
+    .describe('Instead of `url`: a program and its arguments. Its output is the document.')
+    .register(scopes, READING),
+  env: is.variables
+    .optional()
+    .describe('Variables for the program of `exec`, which inherits no secrets.')
+    .register(scopes, FOR_PROGRAMS),
   hook: z
     .object({
       path: is.matching('a name such as ops', /^[\w-][\w./-]*$/).describe('Listens at POST /hooks/PATH.'),
@@ -109,21 +124,45 @@ const sources = {
     .optional()
     .describe(
       'Time between reads: hours (at least 0.2) or a duration. Unset: an hour, or what the feed asks for.',
-    ),
+    )
+    .register(scopes, FOR_POLLS),
   schedule: times.timetable
     .optional()
-    .describe('Instead of `period`: when to read, in the forms of `digest`.'),
+    .describe('Instead of `period`: when to read, in the forms of `digest`.')
+    .register(scopes, FOR_POLLS),
   charset: is
     .scalar('a charset such as utf-8 or windows-1250', (value) => standardName(value)[0])
     .optional()
-    .describe('Overrules labels and detection, for a source that comes out garbled.'),
-  group: is.text.optional().describe('Feeds of one group are read together, and post in succession.'),
-  headers: is.headers.optional().describe("Request headers, for the feed's own host only."),
-  body: is.requestBody.optional().describe('Makes the request a POST: text as it is, or a map as JSON.'),
-  client_cert: is.filePath.optional().describe("A PEM certificate to show to the feed's own host."),
-  client_key: is.filePath.optional().describe('Its key, unless that is in the same file.'),
-  ca_file: is.filePath.optional().describe("A PEM certificate authority to trust for the feed's own host."),
-  trusted: is.flag.prefault(true).describe('False keeps the feed off private addresses. Chat `add` sets it.'),
+    .describe('Overrules labels and detection, for a source that comes out garbled.')
+    .register(scopes, READING),
+  group: is.text
+    .optional()
+    .describe('Feeds of one group are read together, and post in succession.')
+    .register(scopes, FOR_POLLS),
+  headers: is.headers
+    .optional()
+    .describe("Request headers, for the feed's own host only.")
+    .register(scopes, FOR_REQUESTS),
+  body: is.requestBody
+    .optional()
+    .describe('Makes the request a POST: text as it is, or a map as JSON.')
+    .register(scopes, { ...FOR_REQUESTS, ...READING }),
+  client_cert: is.filePath
+    .optional()
+    .describe("A PEM certificate to show to the feed's own host.")
+    .register(scopes, FOR_REQUESTS),
+  client_key: is.filePath
+    .optional()
+    .describe('Its key, unless that is in the same file.')
+    .register(scopes, FOR_REQUESTS),
+  ca_file: is.filePath
+    .optional()
+    .describe("A PEM certificate authority to trust for the feed's own host.")
+    .register(scopes, FOR_REQUESTS),
+  trusted: is.flag
+    .prefault(true)
+    .describe('False keeps the feed off private addresses. Chat `add` sets it.')
+    .register(scopes, FOR_REQUESTS),
 };
 
 /** `true` stands for a map with no settings, and `false` for none. */
@@ -154,7 +193,8 @@ export const parsers = {
     .preprocess(flagAsMap, watch.optional())
     .meta({ type: ['boolean', 'object'] })
     .optional()
-    .describe("Instead of a parser: posts when a text changes. `true` is the page's main text."),
+    .describe("Instead of a parser: posts when a text changes. `true` is the page's main text.")
+    .register(scopes, READING),
   css: is
     .withShorthand(
       'select',
@@ -174,20 +214,35 @@ export const parsers = {
       }),
     )
     .optional()
-    .describe('Reads a web page with CSS selectors.'),
-  jmespath: crawl('a JMESPath expression', compileJmespath).optional().describe('Reads JSON.'),
-  jmes: crawl('a JMESPath expression', compileJmespath).optional().describe('The old name of `jmespath`.'),
-  hext: crawl('a hext rule', compileHext).optional().describe('Reads a web page with a hext template.'),
-  pandas: crawl('a pandas expression', String).optional().describe('Reads a table in Python, after `pd.`.'),
+    .describe('Reads a web page with CSS selectors.')
+    .register(scopes, READING),
+  jmespath: crawl('a JMESPath expression', compileJmespath)
+    .optional()
+    .describe('Reads JSON.')
+    .register(scopes, READING),
+  jmes: crawl('a JMESPath expression', compileJmespath)
+    .optional()
+    .describe('The old name of `jmespath`.')
+    .register(scopes, READING),
+  hext: crawl('a hext rule', compileHext)
+    .optional()
+    .describe('Reads a web page with a hext template.')
+    .register(scopes, READING),
+  pandas: crawl('a pandas expression', String)
+    .optional()
+    .describe('Reads a table in Python, after `pd.`.')
+    .register(scopes, READING),
   csv: z
     .preprocess(flagAsMap, z.record(z.string(), is.template).optional())
     .meta({ type: ['boolean', 'object'] })
     .optional()
-    .describe('Reads a table: `true` for columns named title and link, else a format string for each field.'),
+    .describe('Reads a table: `true` for columns named title and link, else a format string for each field.')
+    .register(scopes, READING),
   parser: is
     .matching("a module's name", /^[\w-][\w.-]*$/)
     .optional()
-    .describe('Reads with a module from parsers/.'),
+    .describe('Reads with a module from parsers/.')
+    .register(scopes, READING),
 };
 
 function fieldsToCompare(value: unknown): unknown {
@@ -209,12 +264,20 @@ export const steps = {
     .optional()
     .describe(
       "For `digest`, `hours`, `schedule` and dates in templates. Unset: the system's for times, UTC for dates.",
-    ),
-  redirect: is.flag.prefault(false).describe('Replaces each link by the target of its first redirect.'),
-  max_age: is.positiveTimeSpan.optional().describe('Skips dated entries older than this.'),
+    )
+    .register(scopes, REWRITES),
+  redirect: is.flag
+    .prefault(false)
+    .describe('Replaces each link by the target of its first redirect.')
+    .register(scopes, REWRITES),
+  max_age: is.positiveTimeSpan
+    .optional()
+    .describe('Skips dated entries older than this.')
+    .register(scopes, FILTERS),
   blacklist: filter(z.object(lists))
     .optional()
-    .describe('Any match drops an entry. A bare list means `words`.'),
+    .describe('Any match drops an entry. A bare list means `words`.')
+    .register(scopes, FILTERS),
   whitelist: filter(
     z.object({
       ...lists,
@@ -222,7 +285,8 @@ export const steps = {
     }),
   )
     .optional()
-    .describe('An entry needs a match in at least one of the fields. A bare list means `words`.'),
+    .describe('An entry needs a match in at least one of the fields. A bare list means `words`.')
+    .register(scopes, FILTERS),
   where: is
     .scalar('a JMESPath condition', (source) => ({
       source,
@@ -230,10 +294,14 @@ export const steps = {
       fields: fieldsIn(source),
     }))
     .optional()
-    .describe('A JMESPath condition that an entry must meet.'),
-  https: is.flag.prefault(false).describe('True turns `http://` links into `https://`.'),
-  www: is.flag.prefault(true).describe('False drops `www.` from links.'),
-  emoji: is.flag.prefault(true).describe('False removes emoji from titles.'),
+    .describe('A JMESPath condition that an entry must meet.')
+    .register(scopes, FILTERS),
+  https: is.flag
+    .prefault(false)
+    .describe('True turns `http://` links into `https://`.')
+    .register(scopes, REWRITES),
+  www: is.flag.prefault(true).describe('False drops `www.` from links.').register(scopes, REWRITES),
+  emoji: is.flag.prefault(true).describe('False removes emoji from titles.').register(scopes, REWRITES),
   sub: z
     .object({
       title: substitution.describe('For the title.'),
@@ -241,7 +309,8 @@ export const steps = {
       summary: substitution.describe('For the summary, with its markup still in.'),
     })
     .optional()
-    .describe("Replaces text, as Python's `re.sub` does."),
+    .describe("Replaces text, as Python's `re.sub` does.")
+    .register(scopes, REWRITES),
   format: z
     .object({
       re: z
@@ -257,20 +326,30 @@ export const steps = {
         .describe("Python format strings over those values, the record's fields and `feed.url`."),
     })
     .optional()
-    .describe('Builds the title or link from parts.'),
-  tidy: is.flag.prefault(true).describe("False leaves a title's capitals, quotes and final period alone."),
+    .describe('Builds the title or link from parts.')
+    .register(scopes, REWRITES),
+  tidy: is.flag
+    .prefault(true)
+    .describe("False leaves a title's capitals, quotes and final period alone.")
+    .register(scopes, { ...FOR_LISTS, ...REWRITES }),
   linkless: is
     .oneOf('drop', 'post')
     .prefault('drop')
-    .describe("`post` posts entries that have no link, with the page's own."),
+    .describe("`post` posts entries that have no link, with the page's own.")
+    .register(scopes, FILTERS),
   updates: z
     .preprocess(fieldsToCompare, z.array(is.text))
     .meta({ type: ['boolean', 'array'] })
     .optional()
     .describe(
       'Posts an entry again, marked as updated, when its title or text changes: `true`, or a list of fields.',
-    ),
-  identity: is.oneOf('auto', 'link', 'id').prefault('auto').describe('What tells one entry from another.'),
+    )
+    .register(scopes, { ...FOR_LISTS, ...REWRITES }),
+  identity: is
+    .oneOf('auto', 'link', 'id')
+    .prefault('auto')
+    .describe('What tells one entry from another.')
+    .register(scopes, FOR_LISTS),
   topic: z
     .record(z.string(), is.pattern)
     .optional()
@@ -302,11 +381,13 @@ const posting = {
       },
     )
     .prefault('some')
-    .describe('How many entries a feed with no history posts: `none`, `some` (3), `all` or a number.'),
+    .describe('How many entries a feed with no history posts: `none`, `some` (3), `all` or a number.')
+    .register(scopes, FOR_LISTS),
   dedup: is
     .oneOf('feed', 'channel')
     .prefault('feed')
-    .describe('`channel` also skips what other feeds had here.'),
+    .describe('`channel` also skips what other feeds had here.')
+    .register(scopes, FOR_LISTS),
   shorten: is.flag
     .optional()
     .describe('Shortens links. Unset: true, except for webhooks and where a title stands for the link.'),
@@ -367,6 +448,11 @@ const posting = {
 };
 
 export const feedSchema = z.object({ ...sources, ...parsers, ...steps, ...posting });
+
+export function scopeOfSetting(key: string): SettingScope {
+  const setting = feedSchema.shape[key as keyof FeedSettings];
+  return (setting && scopes.get(setting)) ?? {};
+}
 
 export type FeedSettings = z.output<typeof feedSchema>;
 export type StepSettings = Pick<FeedSettings, keyof typeof steps>;
