@@ -11,6 +11,7 @@ Examples:
   feedcrier                           run the bot
   feedcrier add https://example.org/blog --channel '#news'
   feedcrier preview Blog --explain    see what a feed would post, and why not the rest
+  feedcrier why night ferry           find out why an entry was not posted
   echo done | feedcrier say '#ops'    post through the running bot
 
 Exit status: 0 success, 1 failure, 2 bad usage or bad config.`;
@@ -51,6 +52,14 @@ function define(program: Command, choose: Choose): void {
     .option('--json', 'print JSON Lines')
     .action((target: string | undefined, options: object) =>
       choose(async (context) => (await import('./preview.js')).preview(context, target, options)),
+    );
+  program
+    .command('why')
+    .description('say what became of an entry, and which rule, plugin or post caused that')
+    .argument('<link-or-words...>', 'its link, or words of its title')
+    .option('--json', 'print JSON Lines')
+    .action((words: string[], { json }: { json?: boolean }) =>
+      choose(async (context) => (await import('./why.js')).explainFates(context, words, json)),
     );
   program
     .command('init')

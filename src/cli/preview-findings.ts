@@ -62,7 +62,9 @@ export async function examine(feed: Feed, parts: PreviewParts, recordsOnly?: boo
     old: verdicts.flatMap(({ entry: { title, url }, old }) =>
       old ? { title, url, rule: `old: ${old}` } : [],
     ),
-    dropped: results.flatMap(({ batch }) => batch?.dropped ?? []),
+    dropped: results
+      .flatMap(({ batch }) => batch?.dropped ?? [])
+      .map(({ title, url, rule }) => ({ title, url, rule })),
     warnings: results.flatMap(({ batch, parsed }) => batch?.warnings ?? parsed.hint ?? []),
     errors: pages.flatMap(({ error, source }) =>
       error === undefined ? [] : `${messageOf(error)} (${source.shown})`,

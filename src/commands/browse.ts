@@ -13,7 +13,7 @@ const SEARCH_RESULTS = 3;
  * The channel that a question is about, and the rest of its words. Anyone sees the channel that they ask in.
  * An operator may name another, and privately sees all.
  */
-function scopeOf(call: Call, takesWords: boolean = false): { target?: Target; words: string } {
+export function questionScopeOf(call: Call, takesWords: boolean = false): { target?: Target; words: string } {
   const { role, request, args } = call;
   const [first = '', ...rest] = args.split(' ');
   // A chat service's name is a plain word, which may be one to search for.
@@ -48,7 +48,7 @@ export function help({ args, allowed }: Call): Answer {
 }
 
 export function feeds(call: Call): Answer {
-  const { target } = scopeOf(call);
+  const { target } = questionScopeOf(call);
   const byChannel = new Map<string, string[]>();
   for (const { place, name } of call.bot.config().feeds) {
     if (target && targetKey(place) !== targetKey(target)) continue;
@@ -62,7 +62,7 @@ export function feeds(call: Call): Answer {
 }
 
 export async function last(call: Call): Promise<Answer> {
-  const { target, words } = scopeOf(call);
+  const { target, words } = questionScopeOf(call);
   const [, name = '', number = '1'] = (!isFeedName(call, words) && /^(?:|(.+) )(-?\d+)$/.exec(words)) || [
     '',
     words,
@@ -75,7 +75,7 @@ export async function last(call: Call): Promise<Answer> {
 }
 
 export async function searchPosts(call: Call): Promise<Answer> {
-  const { target, words } = scopeOf(call, true);
+  const { target, words } = questionScopeOf(call, true);
   if (!words) throw new UserError('Usage: search WORDS', 2);
   return posts(call, { target, words, limit: SEARCH_RESULTS });
 }

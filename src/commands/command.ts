@@ -42,8 +42,8 @@ export interface Command {
   help: string;
   answersPrivately?: boolean;
   handler(call: Call): Answer | Promise<Answer>;
-  /** The same facts, for `--json`. */
-  report?(call: Call): object;
+  /** The same facts, for `--json`: one object, or one for each line. */
+  report?(call: Call): object | Promise<object[]>;
 }
 
 export function splitCommand(text: string): { name: string; args: string } {

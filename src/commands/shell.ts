@@ -51,7 +51,10 @@ export async function answerShell(question: ShellQuestion, bot: Controls, log: L
   const shown = (text: string): string => oneLine(bot.secrets.hide(text));
   try {
     if ('asJson' in question && question.asJson && command.report)
-      return { lines: [printableJson(command.report(call), shown)], status: 0 };
+      return {
+        lines: [await command.report(call)].flat().map((row) => printableJson(row, shown)),
+        status: 0,
+      };
     const answer = messagesOf(await command.handler(call));
     for (const { onDone } of answer) onDone?.(true);
     return { lines: answer.map(({ spans }) => shown(textOf(spans))), status: 0 };

@@ -1,5 +1,5 @@
 import { describeFeed, type Feed } from '../config/config.js';
-import type { Waiting } from '../deliver/delivery.js';
+import type { Waiting } from '../deliver/waiting.js';
 import { describePause } from '../deliver/pauses.js';
 import { describeFailures, describeRead, describeSource } from '../operate/describe.js';
 import { overviewOf, waitingOf } from '../operate/overview.js';

@@ -9,6 +9,7 @@ import { pluginCommands } from './plugin.js';
 import { programCommand } from './program.js';
 import { say } from './say.js';
 import { status, statusReport } from './status.js';
+import { why, whyReport } from './why.js';
 
 const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<Command, 'name'>> = {
   help: {
@@ -33,6 +34,13 @@ const TABLE: Record<(typeof BUILT_IN_COMMANDS)[number] | YieldingCommand, Omit<C
     help: 'says what waits, what fails, and why',
     handler: status,
     report: statusReport,
+  },
+  why: {
+    usage: 'LINK or WORDS',
+    permission: 'operator',
+    help: 'says what became of an entry, and why',
+    handler: why,
+    report: whyReport,
   },
   read: { usage: 'FEED', permission: 'operator', help: 'reads a feed now, past the cache', handler: read },
   pause: {

@@ -14,6 +14,7 @@ import { ChannelActivity } from './activity.js';
 import type { Reply } from './replies.js';
 import { Stalls } from './stalls.js';
 import { laneSettings } from './timing.js';
+import { type Waiting, whyOutOfLane } from './waiting.js';
 
 const CUT_OFF_AFTER = MINUTE;
 const STALE_AFTER = 6 * HOUR;
@@ -25,12 +26,6 @@ export interface DeliveryParts extends Omit<DispatcherParts, 'gates'> {
   alerts: Alerts;
   onCommand(request: CommandRequest): boolean;
   onChatEvent(event: ChatEvent): void;
-}
-
-export interface Waiting extends Target, Omit<Wait, 'until'> {
-  label: string;
-  count: number;
-  oldest: number;
 }
 
 /** All destinations, each with its dispatcher, so that a dead one holds up no other. */
@@ -213,18 +208,10 @@ export class Delivery {
 
   private whyWaiting(lane: Backlog): Omit<Wait, 'until'> {
     const { config, clock } = this.parts;
-    const dispatcher = config().places.has(targetKey(lane)) && this.running.get(lane.destination)?.dispatcher;
-    if (lane.status === 'aside')
-      return {
-        reason: 'set aside after being refused; "resume" tries again, "drop" discards',
-        nature: 'trouble',
-      };
-    if (lane.status === 'paused') return { reason: 'the feed is paused', nature: 'planned' };
-    if (!dispatcher)
-      return {
-        reason: `no longer in the config; "drop ${labelOf(lane, config())}" discards`,
-        nature: 'planned',
-      };
+    const outOfLane = whyOutOfLane(lane, config());
+    const dispatcher = this.running.get(lane.destination)?.dispatcher;
+    if (outOfLane || !dispatcher)
+      return outOfLane ?? { reason: 'their destination is starting', nature: 'passing' };
 
     const state = dispatcher.lanes.get(laneKey(lane)) ?? new LaneState(lane, lane.oldest, clock);
     const wait = dispatcher.waitOf(state, clock.steady());

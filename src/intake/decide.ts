@@ -1,5 +1,6 @@
 import type { Feed } from '../config/config.js';
 import type { Entry } from '../pipeline/entry.js';
+import type { DroppedEntry } from '../pipeline/given.js';
 import type { Page } from '../read/feed-reader.js';
 import { keyOf } from '../runtime/hash.js';
 import type { StateChanges, StateKind } from '../store/last-states.js';
@@ -7,7 +8,8 @@ import { BARE_ROW, type SeenRow } from '../store/seen.js';
 import type { PostingSettings } from '../store/staged.js';
 import type { Store } from '../store/store.js';
 import { horizonAfter, withoutArchive } from './archive.js';
-import type { EarlierReads } from './earlier-reads.js';
+import { type EarlierReads, editsSince } from './earlier-reads.js';
+import { type FilteredChanges, filteredChangesOf, rowOfDropped } from './filtered.js';
 import { firstPagesOf, skippedOnFirstRead } from './first-read.js';
 import { Novelty } from './novelty.js';
 import type { Verdict } from './verdict.js';
@@ -27,6 +29,7 @@ export interface EventArrival {
   feedId: number;
   settings: PostingSettings;
   entries: Entry[];
+  dropped?: DroppedEntry[];
   /** What a webhook said of things that its sender brings up again. */
   states?: StateChanges;
   /** An event that comes again with the same id counts once. */
@@ -39,6 +42,8 @@ export type Arrival = PollArrival | EventArrival;
 export interface Decision {
   /** For each entry that passed the pipeline, in the order of the documents. */
   verdicts: Verdict[];
+  /** For those that did not. */
+  filtered: FilteredChanges;
   /** What to remember for the next arrival. */
   hashes: ReadonlyMap<number, SeenRow>;
   states: { kind: StateKind; changes: StateChanges };
@@ -54,14 +59,18 @@ export function decide(store: Store, arrival: Arrival, now: number): Decision {
   return arrival.feed.settings.watch ? decideWatch(store, arrival) : decidePoll(store, arrival, now);
 }
 
+const droppedIn = (pages: Page[]): DroppedEntry[] =>
+  pages.flatMap(({ result }) => result?.batch?.dropped ?? []);
+
 function decideEvent(
   store: Store,
-  { feedId, entries, states = new Map(), deliveryId }: EventArrival,
+  { feedId, entries, dropped = [], states = new Map(), deliveryId }: EventArrival,
 ): Decision {
   const hashes = new Map(deliveryId ? [[keyOf(`delivery ${deliveryId}`), BARE_ROW]] : []);
   const isAgain = store.seen.recall(feedId, [...hashes.keys()]).size > 0;
   return {
     verdicts: entries.map((entry) => (isAgain ? { entry, old: 'its delivery id was seen' } : { entry })),
+    filtered: { added: isAgain ? [] : dropped.map(rowOfDropped) },
     hashes,
     states: { kind: 'hook', changes: isAgain ? new Map() : states },
   };
@@ -73,7 +82,8 @@ function decideWatch(store: Store, { feed, pages }: PollArrival): Decision {
     (page) =>
       page.result?.batch?.entries.map((entry) => ({ entry, isUnconfirmed: !changed.includes(page) })) ?? [],
   );
-  return { verdicts, hashes: new Map(), states: { kind: 'watch', changes: baselines } };
+  const filtered = { added: droppedIn(changed).map(rowOfDropped) };
+  return { verdicts, filtered, hashes: new Map(), states: { kind: 'watch', changes: baselines } };
 }
 
 function decidePoll(store: Store, { feed, pages, earlier }: PollArrival, now: number): Decision {
@@ -98,6 +108,11 @@ function decidePoll(store: Store, { feed, pages, earlier }: PollArrival, now: nu
       firstPages.size > 0
         ? all.map((verdict) => ({ ...verdict, skipped: skipped.get(verdict) }))
         : withoutArchive(all, feed, earlier),
+    filtered: filteredChangesOf(store, store.feeds.idOf(feed), {
+      dropped: droppedIn(pages),
+      fresh: all.flatMap(({ entry, old }) => (old ? [] : entry)),
+      wereFiltersEdited: editsSince(earlier, feed).has('filters'),
+    }),
     hashes: novelty.learned,
     states: { kind: 'entry', changes: novelty.memory.newStates },
     firstPages,

@@ -47,6 +47,7 @@ function journalRowOf({ entry, links, old, skipped = old }: Verdict, feed: Feed 
     title: entry.title,
     url: entry.url,
     link: entry.url ? entry.hashes.link : undefined,
+    alias: entry.given?.link === entry.hashes.link ? undefined : entry.given?.link,
     dedup: links && role,
   };
 }
@@ -81,8 +82,7 @@ export class Intake {
       store.seen.record(feedId, decision.hashes);
       store.lastStates.record(feedId, decision.states.kind, decision.states.changes, now);
 
-      const skipped = decision.verdicts.filter(({ old, skipped }) => skipped || old === FROM_ARCHIVE);
-      for (const verdict of skipped) store.journal.add(feedId, journalRowOf(verdict, feed), now);
+      this.journalRefusals(feedId, decision, now);
 
       const entries = inPostingOrder(decision.verdicts.filter(isAdmitted), feed).map((verdict) => {
         const id = store.journal.add(feedId, journalRowOf(verdict, feed), now);
@@ -96,6 +96,19 @@ export class Intake {
       arrival.kind === 'event' || admission.verdicts.some((each) => each.skipped || isAdmitted(each));
     if (feed && hasNews) onNews(feed);
     return admission;
+  }
+
+  /** The entries whose way ends at the entrance: those that were filtered or skipped. */
+  private journalRefusals(feedId: number, { filtered, verdicts }: Decision, now: number): void {
+    const { journal, feeds } = this.parts.store;
+    const skipped = verdicts.filter(({ old, skipped }) => skipped || old === FROM_ARCHIVE);
+    const rows = [
+      ...filtered.added,
+      ...skipped.map((verdict) => journalRowOf(verdict, feeds.current(feedId))),
+    ];
+    for (const row of rows) journal.add(feedId, row, now);
+    for (const [id, outcome] of filtered.revised ?? []) journal.settle(id, outcome, now);
+    for (const id of filtered.passing ?? []) journal.remove(id);
   }
 
   /** Admits the words of an admin as urgent posts, or those of a plugin. Each line is an entry. */

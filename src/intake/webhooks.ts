@@ -44,6 +44,7 @@ export class Webhooks {
           feedId: store.feeds.idOf(feed),
           settings: postingSettingsOf(feed),
           entries: batch?.entries ?? [],
+          dropped: batch?.dropped,
           states: parsed.states,
           deliveryId,
         }).ids;

@@ -1,5 +1,6 @@
 import type { Config, Feed } from '../config/config.js';
-import type { Delivery, Waiting } from '../deliver/delivery.js';
+import type { Delivery } from '../deliver/delivery.js';
+import type { Waiting } from '../deliver/waiting.js';
 import type { Recorder } from '../deliver/recorder.js';
 import type { Pauses } from '../deliver/pauses.js';
 import type { StageRunner } from '../intake/stages/runner.js';

@@ -56,7 +56,7 @@ export const NO_TITLE = '(no title)';
 export class Dropped {
   constructor(
     readonly rule: string,
-    readonly lacksLink: boolean = false,
+    readonly cause: 'filter' | 'age' | 'no link' = 'filter',
   ) {}
 }
 

@@ -66,7 +66,7 @@ export const maxAge: Step = (draft, { recipe: { max_age: limit }, now, warn }) =
   if (limit && draft.published === undefined)
     warn('max_age lets entries pass that have no date that can be read');
   const age = now - (draft.published ?? now);
-  return limit && age > limit ? new Dropped(`max_age: it is ${duration(age)} old`) : draft;
+  return limit && age > limit ? new Dropped(`max_age: it is ${duration(age)} old`, 'age') : draft;
 };
 
 export const blacklist: Step = (draft, { recipe }) => {

@@ -13,6 +13,7 @@ import {
 import { type Entry, entryOf } from './entry.js';
 import { blacklist, maxAge, whitelist } from './filters.js';
 import { draftFrom } from './from-record.js';
+import { type DroppedEntry, droppedEntryOf } from './given.js';
 import { redirect, rewrites } from './rewrites.js';
 import {
   haveOneLink,
@@ -26,11 +27,14 @@ import { where } from './where.js';
 
 const STEPS: Step[] = [redirect, maxAge, blacklist, whitelist, where, rewrites, tidy];
 
+/** A filter that picks a few rows out of a huge table must not put the whole table into the journal. */
+const MOST_DROPPED = 10_000;
+
 /** The entries of one document. */
 export interface Batch {
   entries: Entry[];
-  /** Listed only if details were asked for. */
-  dropped: { title: string; url: string; rule: string }[];
+  /** The first `MOST_DROPPED` of them. */
+  dropped: DroppedEntry[];
   recordCount: number;
   /** How many records had no URL. */
   linkless: number;
@@ -102,16 +106,11 @@ export function runPipeline(parsed: Parsed, { withDetails, ...options }: Pipelin
       passed.push({ draft, original });
       continue;
     }
-    if (draft.lacksLink && ++linkless === 1)
+    if (draft.cause === 'no link' && ++linkless === 1)
       context.warn(
         `dropped "${excerpt(cleanText(original.title, original.plainTitle), 60)}" (${draft.rule}). linkless: post would post it with the page's link`,
       );
-    if (withDetails)
-      dropped.push({
-        title: cleanText(original.title, original.plainTitle),
-        url: original.url,
-        rule: draft.rule,
-      });
+    if (dropped.length < MOST_DROPPED) dropped.push(droppedEntryOf(original, draft, context));
   }
   const shareTheirLink = getOneLink(
     options.recipe,

@@ -82,6 +82,6 @@ export const tidy: Step = (draft, { recipe, pageUrl = '' }) => {
   if (!isUrl && recipe.linkless === 'post' && (draft.title || draft.summary))
     return { ...tidyTitle(draft, recipe), url: pageUrl, sharedUrl: pageUrl, isLinkless: true };
   if (!isUrl && !recipe.isNotification)
-    return new Dropped(url ? `no link: "${excerpt(url)}" is not a URL` : 'no link', true);
+    return new Dropped(url ? `no link: "${excerpt(url)}" is not a URL` : 'no link', 'no link');
   return tidyLink(tidyTitle(draft, recipe), isUrl ? url : '');
 };

@@ -15,6 +15,8 @@ function withLink(entry: Entry, url: string): Entry {
     ...entry,
     url,
     hashes: { ...hashes, link },
+    // A filter may have dropped it before, under its link as it was.
+    given: entry.given ?? hashes,
     sharedLink: sharedLink === hashes.link ? link : sharedLink,
     format1: { link: entry.url, ...format1 },
   };
@@ -45,5 +47,16 @@ function censorEntry(entry: Entry, censor: Censor): Entry {
 export function censorBatch(batch: Batch, censor: Censor): Batch {
   const entries = batch.entries.map((entry) => censorEntry(entry, censor));
   const hasDeadLinks = entries.some(({ url }) => url.includes(HIDDEN));
-  return { ...batch, entries, warnings: hasDeadLinks ? [...batch.warnings, DEAD_LINKS] : batch.warnings };
+  const dropped = batch.dropped.map((entry) => ({
+    ...entry,
+    title: censor.text(entry.title),
+    url: censor.link(entry.url),
+    rule: censor.text(entry.rule),
+  }));
+  return {
+    ...batch,
+    entries,
+    dropped,
+    warnings: hasDeadLinks ? [...batch.warnings, DEAD_LINKS] : batch.warnings,
+  };
 }

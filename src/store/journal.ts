@@ -23,7 +23,19 @@ export interface JournalRow {
   url: string;
   /** The hash of its link. */
   link?: number;
+  /** A second hash to find it by: of its link before a rewrite, or for a filtered entry, of its id and title. */
+  alias?: number;
+  /** For an entry that the pipeline dropped, the hash of its link and title. */
+  listing?: number;
   dedup?: DedupRole;
+}
+
+export interface FilteredRow {
+  id: number;
+  reason: string;
+  link: number;
+  alias: number | null;
+  listing: number;
 }
 
 /** An earlier entry of the channel with the same link. */
@@ -37,11 +49,34 @@ export interface EarlierCopy {
 export class Journal {
   constructor(private readonly sql: Sql) {}
 
-  add(feedId: number, { link, dedup, fate, reason, title, url }: JournalRow, at: number): number {
-    const insert = `INSERT INTO journal (feed, destination, channel, fate, reason, title, url, at, link, dedup)
-      SELECT id, destination, channel, ?, ?, ?, ?, ?, ?, ? FROM feed WHERE id = ?`;
-    const values = [fate, reason, title, url, at, link ?? null, dedup ?? null, feedId];
-    return Number(this.sql.run(insert, values).lastInsertRowid);
+  add(
+    feedId: number,
+    { fate, reason, title, url, link, alias, listing, dedup }: JournalRow,
+    at: number,
+  ): number {
+    const insert = `INSERT INTO journal (feed, destination, channel, fate, reason, title, url, at, link, alias, listing, dedup)
+      SELECT id, destination, channel, ?, ?, ?, ?, ?, ?, ?, ?, ? FROM feed WHERE id = ?`;
+    const values = [fate, reason, title, url, at, link, alias, listing, dedup, feedId];
+    return Number(
+      this.sql.run(
+        insert,
+        values.map((value) => value ?? null),
+      ).lastInsertRowid,
+    );
+  }
+
+  remove(entry: number): void {
+    this.sql.run('DELETE FROM journal WHERE id = ?', entry);
+  }
+
+  /** The entries of a feed that the pipeline has dropped, and that have one of these hashes. */
+  filteredAmong(feedId: number, links: number[], aliases: number[]): FilteredRow[] {
+    const by = (column: string, hashes: number[]): FilteredRow[] => {
+      const query = `SELECT journal.id, reason, link, alias, listing FROM json_each(?) AS asked
+        CROSS JOIN journal INDEXED BY journal_by_${column} ON ${column} = asked.value WHERE feed = ? AND listing NOT NULL`;
+      return hashes.length > 0 ? this.sql.rows(query, JSON.stringify([...new Set(hashes)]), feedId) : [];
+    };
+    return [...by('link', links), ...by('alias', aliases)];
   }
 
   /** For an entry that goes into no history. */

@@ -223,6 +223,14 @@ export class Outbox {
     return this.sql.rows(`${BACKLOG} AND feed = ? AND kind = 'post' ${BY_LANE}`, feedId);
   }
 
+  /** The queue in which an entry's post waits. */
+  backlogAround(entry: number): Backlog | undefined {
+    return this.sql.row(
+      `${BACKLOG} AND queue.id = (SELECT queue FROM outbox WHERE entry = ?) ${BY_LANE}`,
+      entry,
+    );
+  }
+
   countIn({ destination, channel }: Target): number {
     const query = `SELECT total(count) FROM queue WHERE destination = ? AND channel = ? AND ${WAITING}`;
     return Number(this.sql.value(query, destination, channel));

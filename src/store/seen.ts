@@ -1,4 +1,5 @@
 import type { Target } from '../config/config.js';
+import type { KnownFeed } from './feeds.js';
 import type { Sql } from './sql.js';
 
 /** What stands beside a hash. */
@@ -50,6 +51,13 @@ export class Seen {
         AND NOT EXISTS (SELECT 1 FROM journal INDEXED BY journal_by_link
           WHERE link = @link AND journal.feed = seen.feed AND fate = 'waiting') LIMIT 1`;
     return this.sql.value<string>(query, { link, destination, channel, feedId });
+  }
+
+  /** In one channel, or in all. */
+  feedsThatSaw(hash: number, target: Target | undefined, limit: number): KnownFeed[] {
+    const query = `SELECT id, destination, channel, name FROM feed CROSS JOIN seen ON seen.feed = feed.id AND hash = @hash
+      WHERE @destination IS NULL OR (destination = @destination AND channel = @channel) LIMIT @limit`;
+    return this.sql.rows(query, { destination: null, channel: null, ...target, hash, limit });
   }
 
   /** This index slows every poll a little, so it is only made once a feed asks for `dedup: channel`. */

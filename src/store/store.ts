@@ -7,6 +7,7 @@ import { Feeds } from './feeds.js';
 import { Folds } from './folds.js';
 import { History } from './history.js';
 import { Journal } from './journal.js';
+import { JournalSearch } from './journal-search.js';
 import { LastStates } from './last-states.js';
 import { LegacyPosts } from './legacy.js';
 import { LinkMemory } from './link-memory.js';
@@ -35,6 +36,7 @@ export class Store {
   readonly lastStates: LastStates;
   readonly staged: Staged;
   readonly journal: Journal;
+  readonly journalSearch: JournalSearch;
   readonly pluginValues: PluginValues;
   readonly history: History;
   readonly publications: Publications;
@@ -64,6 +66,7 @@ export class Store {
     this.lastStates = new LastStates(this.sql);
     this.staged = new Staged(this.sql);
     this.journal = new Journal(this.sql);
+    this.journalSearch = new JournalSearch(this.sql);
     this.pluginValues = new PluginValues(this.sql);
     this.history = new History(this.sql);
     this.publications = new Publications(this.sql);

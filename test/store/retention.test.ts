@@ -32,3 +32,22 @@ test('what was pruned causes no repeat', async ({ world }) => {
   publish([3, 2, 1]);
   expect(titlesOf(await world.once())).toEqual(['[Redirected] Story 3', '[Removed] Story 3']);
 });
+
+test.for([
+  ['1y', [29, 31, 366], [['posted', 'filtered', 'waiting'], ['posted', 'waiting'], ['waiting']]],
+  ['7d', [6, 8], [['posted', 'filtered', 'waiting'], ['waiting']]],
+])('with history: %s, the journal keeps each fate for its time', async ([history, days, kept], { world }) => {
+  const config = await configFrom({ history, feeds: { '#news': { Feed: { url: './feed' } } } });
+  const store = Store.open(world.folder, new DrivenClock(), memoryLog());
+  store.identifyFeeds(config);
+  const row = (fate) => ({ fate, reason: '', title: 'Story', url: '' });
+  const [, , posted] = ['waiting', 'filtered', 'waiting'].map((fate) => store.journal.add(1, row(fate), 0));
+  store.journal.publish(posted, row('posted'), null, 0);
+  for (const [index, day] of days.entries()) {
+    store.retention.pruneSlice(config, day * DAY);
+    expect((await store.journalSearch.byWords(undefined, 'story', 9)).map(({ fate }) => fate)).toEqual(
+      kept[index],
+    );
+  }
+  store.close();
+});

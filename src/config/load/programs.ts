@@ -10,7 +10,7 @@ export const BUILT_IN_COMMANDS = [
 ] as const; // prettier-ignore
 
 /** Built-in too, but a command of the same name in the config goes first, since configs had that freedom before. */
-export type YieldingCommand = 'more' | 'flush' | 'say';
+export type YieldingCommand = 'more' | 'flush' | 'say' | 'why';
 
 const INTERPRETER = /^(?:\w{0,2}sh|fish|python[\d.]*|perl|ruby|node|php)$/;
 

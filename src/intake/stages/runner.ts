@@ -1,6 +1,6 @@
 import type { Config } from '../../config/config.js';
 import { postOf } from '../../deliver/compose.js';
-import type { Waiting } from '../../deliver/delivery.js';
+import type { Waiting } from '../../deliver/waiting.js';
 import type { Pauses } from '../../deliver/pauses.js';
 import { labelOf } from '../../deliver/recorder.js';
 import { backOff, type Clock } from '../../runtime/clock.js';

@@ -50,6 +50,8 @@ const HISTORY_INTO_JOURNAL = `
     url TEXT NOT NULL,
     at INTEGER NOT NULL,
     link INTEGER,
+    alias INTEGER,
+    listing INTEGER,
     dedup TEXT,
     -- Its place in the history, once it is posted or folded.
     position INTEGER,
@@ -136,6 +138,7 @@ const JOURNAL_INDEXES = `
   CREATE INDEX history_by_feed ON journal (feed, position) WHERE position NOT NULL;
   CREATE INDEX history_by_fold ON journal (fold, position) WHERE fold NOT NULL;
   CREATE INDEX journal_by_link ON journal (link) WHERE link NOT NULL;
+  CREATE INDEX journal_by_alias ON journal (alias) WHERE alias NOT NULL;
   CREATE INDEX unposted_by_age ON journal (at) WHERE position IS NULL AND fate <> 'waiting';
 `;
 

@@ -1,5 +1,5 @@
 import { type Feed, type Target, targetKey } from '../../config/config.js';
-import type { Waiting } from '../../deliver/delivery.js';
+import type { Waiting } from '../../deliver/waiting.js';
 import { labelOf } from '../../deliver/recorder.js';
 import { describePause } from '../../deliver/pauses.js';
 import { describeFailures, describeLastRead } from '../../operate/describe.js';
