@@ -90,19 +90,13 @@ export class Pauses {
   }
 
   /** Lifts every pause within the scope, and gives lines that were set aside another try. */
-  resume(scope: Scope, { feeds, places }: Config): void {
+  resume(scope: Scope, { places }: Config): void {
     if (isFeedScope(scope)) return this.set([this.keyOf(scope)], undefined);
     const isInside = (target: Target): boolean => scope === 'all' || targetKey(target) === targetKey(scope);
-    const inside = [
-      ...[...places.values()].filter(isInside),
-      ...feeds.filter(({ place }) => isInside(place)),
-    ];
-    // Lines may also wait under a name that the config does not have.
-    const waiting = this.store.outbox.waitingFeeds().filter(isInside);
-    this.set(
-      [...[scope, ...inside].map((each) => this.keyOf(each)), ...waiting.map(({ id }) => feedPauseKey(id))],
-      undefined,
-    );
+    const channels = [scope, ...[...places.values()].filter(isInside)].map((each) => this.keyOf(each));
+    // Also those that the config no longer names, since they may have entries waiting.
+    const feeds = this.store.feeds.all().filter(isInside);
+    this.set([...channels, ...feeds.map(({ id }) => feedPauseKey(id))], undefined);
   }
 
   private keyOf(scope: Scope): string {

@@ -1,5 +1,6 @@
 import type { Feed } from '../config/config.js';
 import { type EntryHashes, listingKey } from '../pipeline/hashes.js';
+import { fieldNames } from '../python/format.js';
 import { compareTraits, type FieldComparison, isSameEntry, reliablePart, traitsOf } from './comparison.js';
 import type { Edits } from './earlier-reads.js';
 import type { FeedMemory } from './feed-memory.js';
@@ -8,6 +9,13 @@ import { type Candidate, mostChanged, type Quirks } from './quirks.js';
 const VARYING_FIELDS = ['id', 'date', 'text'] as const;
 
 const givenOf = ({ entry }: Candidate): EntryHashes => entry.given ?? entry.hashes;
+
+/** Whether `format.str.url` draws on more than an entry's link and title. */
+function mayTakeVersionFromAnyField({ settings: { format } }: Feed): boolean {
+  const fields = ['url', 'link', 'title', 'feed'];
+  const groups = fields.flatMap((field) => Object.keys(format?.re?.[field]?.names ?? {}));
+  return fieldNames(format?.str?.url ?? []).some((name) => ![...fields, ...groups].includes(name));
+}
 
 /**
  * Recognises entries that only look new because the rewrites were edited. A rewritten entry is also remembered as the
@@ -54,8 +62,7 @@ export class GivenForms {
     const regenerated = VARYING_FIELDS.filter((field) => mostChanged([...comparisons.values()], field));
     for (const [candidate, given] of comparisons) {
       const reliability = { ...quirks.reliabilityOf(candidate), regenerated: new Set(regenerated) };
-      // `format.str.url` may take a version from any field.
-      const isSame = feed.settings.format?.str?.url
+      const isSame = mayTakeVersionFromAnyField(feed)
         ? VARYING_FIELDS.every((field) => given[field] !== 'different' || regenerated.includes(field))
         : isSameEntry(reliablePart(given, reliability), reliability);
       if (isSame) known.add(candidate);

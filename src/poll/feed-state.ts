@@ -45,18 +45,17 @@ export interface Outlook {
   lifetime?: number;
   /** From 0 to 1, and the same for feeds that are read together. */
   chance: number;
+  /** When the poll began. A time of day that passed while it ran, as in a suspend, is still due. */
+  startedAt?: number;
 }
 
 /** The time of the poll after the one at `now`. */
 export function nextDue(feed: Pick<Feed, 'period' | 'settings'>, now: number, outlook: Outlook): number {
   const { period, settings } = feed;
+  const { schedule, timezone } = settings;
+  if (schedule && 'every' in schedule) return nextMoment(schedule, now, timezone);
   // A timer may fire a little before the calendar has reached its moment.
-  if (settings.schedule)
-    return nextMoment(
-      settings.schedule,
-      now + ('every' in settings.schedule ? 0 : SECOND / 10),
-      settings.timezone,
-    );
+  if (schedule) return nextMoment(schedule, Math.min(outlook.startedAt ?? now, now) + SECOND / 10, timezone);
   const { failures, lifetime = 0, chance } = outlook;
   const usual = settings.period === undefined ? Math.min(Math.max(period, lifetime), DAY) : period;
   const slowed = period * 2 ** Math.min(failures - FAILURES_BEFORE_ALERT + 1, 4);

@@ -14,6 +14,7 @@ export interface FinishedPoll {
   admission?: Admission;
   tally?: Tally;
   error?: string;
+  startedAt: number;
   now: number;
   chance: number;
 }
@@ -37,7 +38,7 @@ export function postponed(
 }
 
 export function stateAfter(
-  { feed, pages, admission, tally, error, now, chance }: FinishedPoll,
+  { feed, pages, admission, tally, error, startedAt, now, chance }: FinishedPoll,
   before: FeedState | undefined,
 ): FeedState {
   const wasRead = pages.some((page) => page.error === undefined);
@@ -55,7 +56,10 @@ export function stateAfter(
   return {
     fingerprint: feed.fingerprint,
     version: VERSION,
-    due: Math.max(nextDue(feed, now, { failures, lifetime, chance }), wasRead ? 0 : cooldownEnd(pages, now)),
+    due: Math.max(
+      nextDue(feed, now, { failures, lifetime, chance, startedAt }),
+      wasRead ? 0 : cooldownEnd(pages, now),
+    ),
     polledAt: now,
     readAt: wasRead ? now : before?.readAt,
     readWith: wasRead ? feed.fingerprint : before?.readWith,

@@ -17,7 +17,7 @@ import { SECOND } from '../text/units.js';
 import { count, excerpt, oneLine } from '../text/wording.js';
 import { type FeedState, type Mark, nextDue } from './feed-state.js';
 import { archiveAlert, assessHealth } from './health.js';
-import { cooldownEnd, postponed, stateAfter } from './next-state.js';
+import { cooldownEnd, type FinishedPoll, postponed, stateAfter } from './next-state.js';
 import { describeTally, type Tally, tallyOf } from './tally.js';
 
 export interface PollerParts {
@@ -47,6 +47,11 @@ export interface PollResult {
 /** A schedule names the moment at which the document is wanted, so an older copy will not do. */
 function freshnessOf({ period, settings }: Feed): number {
   return Math.min(period / 2, settings.schedule ? 10 * SECOND : Infinity);
+}
+
+/** A rename leaves the fingerprint alone, but changes what a `format` with the feed's name makes. */
+function haveSameSettings(a: Pick<FeedState, 'fingerprint' | 'aspects'>, b: Feed): boolean {
+  return a.fingerprint === b.fingerprint && isDeepStrictEqual(a.aspects, b.aspects);
 }
 
 function describeFailure(pages: Page[]): string | undefined {
@@ -85,8 +90,9 @@ export class Poller {
 
   /** Reads the feeds side by side, then admits their entries in succession. */
   poll(feeds: Feed[], options: PollOptions = {}): Promise<PollResult[]> {
-    const { intake, store } = this.parts;
+    const { intake, store, clock } = this.parts;
     return intake.inTurn(feeds, async () => {
+      const startedAt = clock.now();
       const readings = await Promise.all(
         feeds.map(async (feed) => ({ feed, pages: await this.read(feed, options) })),
       );
@@ -94,8 +100,8 @@ export class Poller {
       return readings.map(({ feed, pages }) => {
         // Stopped, or edited meanwhile: nothing is recorded, so the next poll finds the same entries.
         const current = store.feeds.current(store.feeds.idOf(feed));
-        return !this.stopped && current?.fingerprint === feed.fingerprint
-          ? this.finish(current, pages, chance)
+        return !this.stopped && current && haveSameSettings(current, feed)
+          ? this.finish({ feed: current, pages, startedAt, chance })
           : {};
       });
     });
@@ -112,15 +118,13 @@ export class Poller {
     const baselines = baselinesOf(this.parts.store, feed);
     // An unchanged document is just what confirms a change.
     const awaitsConfirmation = [...baselines.values()].some(({ pending }) => pending);
-    const isAsBefore =
-      state?.fingerprint === feed.fingerprint &&
-      state.version === VERSION &&
-      isDeepStrictEqual(state.aspects, feed.aspects);
+    const isAsBefore = state && haveSameSettings(state, feed) && state.version === VERSION;
     const canSkip = isAsBefore && !force && !awaitsConfirmation;
     return reader.read(feed, { freshFor, force, baselines, digests: canSkip ? state.digests : undefined });
   }
 
-  private finish(feed: Feed, pages: Page[], chance: number): PollResult {
+  private finish(poll: Pick<FinishedPoll, 'feed' | 'pages' | 'startedAt' | 'chance'>): PollResult {
+    const { feed, pages, chance } = poll;
     const { clock, log, secrets, alerts, intake, store } = this.parts;
     const now = clock.now();
     const before = this.stateOf(feed);
@@ -146,11 +150,13 @@ export class Poller {
     const failure = describeFailure(tried);
     const error = failure && excerpt(oneLine(secrets.hide(failure)), 400);
     const tally = admission && tallyOf(pages, admission);
-    const state = stateAfter({ feed, pages, admission, tally, error, now, chance }, before);
+    const state = stateAfter({ ...poll, admission, tally, error, now }, before);
     const health = assessHealth(feed, pages, state, before?.failures ?? 0, this.wasEdited(feed, before));
     state.alerted = health.alerted;
     state.notices = health.notices;
     this.setState(feed, state);
+    // After a crash, the next read would pass for the first one with these settings.
+    if (state.readWith !== before?.readWith) store.save();
     this.totals[state.recent.at(-1) as Mark]++;
 
     if (error) log.warn(`Cannot read ${describeFeed(feed)}: ${error}`);
