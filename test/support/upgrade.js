@@ -72,3 +72,42 @@ export function writeFormat3Config(world, { numbers, price, holds }) {
     },
   });
 }
+
+/** The config of fixtures/format-3-busy.sql. `team` is a webhook's URL, and `port` is where the bot listens. */
+export function writeBusyConfig(world, { team, port, name, state, numbers }) {
+  world.write(
+    'plugins/own.js',
+    "export default { commands: { greet: { run: () => ({ to: '#ops', text: 'Hello all' }) } } };",
+  );
+  const secret = 'hook-secret';
+  world.config({
+    history: '100y',
+    alerts_channel: '#alerts',
+    http: { listen: port },
+    plugins: { own: {} },
+    destinations: { team: { webhook: team } },
+    defaults: { new: 'all' },
+    feeds: {
+      '#news': {
+        [name]: { url: world.write('blog', stories([1])) },
+        Status: { url: world.write('status', rss(item('Outage', A, text(state)))), updates: true },
+        Print: {
+          url: world.write('print', stories(numbers)),
+          sub: { url: { pattern: '$', repl: '/print' } },
+        },
+      },
+      '#ops': {
+        Text: { hook: { path: 'text', secret } },
+        Alerts: { hook: { path: 'alerts', secret, from: 'alertmanager' } },
+      },
+      team: { Weekly: { url: world.write('weekly', stories([21, 22, 23])), digest: '1s', burst: 2 } },
+    },
+  });
+}
+
+export function alertGroup(...names) {
+  return JSON.stringify({
+    groupKey: 'g',
+    alerts: names.map((alertname) => ({ status: 'firing', labels: { alertname } })),
+  });
+}
