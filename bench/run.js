@@ -7,7 +7,8 @@ import { growth, words } from './growth.js';
 import { pluginReloads, pluginsAtRest } from './plugins.js';
 import { atRest, realWeb, tenThousand, thousand } from './polling.js';
 import { largeFeeds, soak, webhook } from './service.js';
-import { commands, largeDatabase, oldDatabase } from './storage.js';
+import { simulation, simulationFinds } from './simulation.js';
+import { commands, journalSize, largeDatabase, oldDatabase } from './storage.js';
 
 const BENCHMARKS = {
   thousand,
@@ -17,6 +18,7 @@ const BENCHMARKS = {
   largeDatabase,
   commands,
   oldDatabase,
+  journalSize,
   largeFeeds,
   growth,
   words,
@@ -26,6 +28,8 @@ const BENCHMARKS = {
   soak,
   chaos,
   chaosFolded,
+  simulation,
+  simulationFinds,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -1,4 +1,4 @@
-import { randomInt } from 'node:crypto';
+import { randomBytes, randomInt, randomUUID } from 'node:crypto';
 import { systemClock } from '../dist/runtime/clock.js';
 import { loadConfig } from '../dist/config/load/load.js';
 import { Core } from '../dist/core.js';
@@ -6,7 +6,7 @@ import { ReadingTools } from '../dist/read/tools.js';
 import { Secrets } from '../dist/runtime/secrets.js';
 import { Sql } from '../dist/store/sql.js';
 import { Store } from '../dist/store/store.js';
-import { range, stories } from '../test/support/documents.js';
+import { item, range, rss, stories } from '../test/support/documents.js';
 import { freePort } from '../test/support/world.js';
 import { feedText } from './feed-text.js';
 import { median, probe, report, verdict, WITH_PROBE } from './measure.js';
@@ -166,4 +166,64 @@ export async function commands(world) {
     const { longestBlock } = await probe(bot);
     report(`${name} (answered in ${time} ms)`, longestBlock, 'ms', verdict(longestBlock <= 100, '100 ms'));
   }
+}
+
+/** A month of 3,000 entries a day, of which a third is filtered, through the real poller and dispatcher. */
+export async function journalSize(world) {
+  const [days, feeds, perPoll] = [30, 100, 30];
+  const settings = (n) => [
+    `Feed${n}`,
+    { url: `./${n}`, new: 'all', where: "contains(['0', '1'], categories[0])" },
+  ];
+  const { config } = await loadConfig(
+    world.config({ feeds: { '#news': Object.fromEntries(range(1, feeds).map(settings)) } }),
+    new Secrets(),
+  );
+  const store = Store.open(world.folder, systemClock, log);
+  store.identifyFeeds(config);
+  const parts = {
+    clock: systemClock,
+    config: () => config,
+    log,
+    secrets: new Secrets(),
+    store,
+    onError: console.error,
+  };
+  const reading = new ReadingTools(parts);
+  const { poller, delivery } = new Core({ ...parts, reader: reading.reader, onPosted() {} });
+  const destination = { send: async () => ({ status: 'sent' }), readyAt: () => 0, obstacle() {} };
+  await delivery.apply([{ id: 'terminal', signature: '', create: () => destination }]);
+  for (const _day of range(1, days)) {
+    for (const feed of config.feeds) {
+      world.write(feed.sources[0].shown, rss(...range(1, perPoll).map(newsItem)));
+      await poller.poll([feed]);
+    }
+    await delivery.drain();
+  }
+  reading.stop();
+  await delivery.stop('');
+  store.close();
+
+  const database = new Sql(world.path('feedcrier.db'));
+  const bytesOf = (table) =>
+    database.value(
+      'SELECT sum(pgsize) FROM dbstat JOIN sqlite_schema USING (name) WHERE tbl_name = ?',
+      table,
+    );
+  const rows = database.value('SELECT count(*) FROM journal');
+  report(`The journal after ${days} days, with ${rows} rows`, bytesOf('journal') / 1e6, 'MB');
+  report('One row, with its indexes', bytesOf('journal') / rows, 'bytes');
+  report('The hashes of the seen entries', bytesOf('seen') / 1e6, 'MB');
+  database.close();
+}
+
+/** With a title of about 70 characters, and a link of about 100. */
+function newsItem(number) {
+  const words = range(1, randomInt(6, 15)).map(() => randomBytes(randomInt(1, 6)).toString('hex'));
+  const more = `<category>${number % 3}</category>`;
+  return item(words.join(' '), `https://news.example.org/2030/01/${words.join('-')}`, {
+    guid: randomUUID(),
+    daysOld: 0,
+    more,
+  });
 }

@@ -1,12 +1,13 @@
-const settle = async () => {
-  for (let round = 0; round < 30; round++) await new Promise((resolve) => setImmediate(resolve));
-};
-
 /** A clock that moves only when a test says so. */
 export class DrivenClock {
   time = 0;
   calendarOffset = Date.UTC(2030, 0, 1);
   timers = new Set();
+
+  /** Before each timer, work that needs no time gets this many turns of the event loop. */
+  constructor(turns = 30) {
+    this.turns = turns;
+  }
 
   now() {
     return this.time + this.calendarOffset;
@@ -30,7 +31,7 @@ export class DrivenClock {
   async advance(by) {
     const end = this.time + by;
     for (;;) {
-      await settle();
+      for (let turn = 0; turn < this.turns; turn++) await new Promise((resolve) => setImmediate(resolve));
       const [next] = [...this.timers].filter(({ at }) => at <= end).sort((a, b) => a.at - b.at);
       if (!next) break;
       this.time = next.at;
