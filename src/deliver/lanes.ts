@@ -8,11 +8,11 @@ const AGEING_STEP = 30 * MINUTE;
 /** After this many points, the fault may lie in the line and not in the channel. */
 const SUSPICION = 6;
 const LONGEST_REST = 10 * MINUTE;
-/** A rate limit that lasts longer is a refusal under another name. */
+/** A rate limit that lasts longer than this is treated as a refusal. */
 const LONGEST_THROTTLE = 10 * MINUTE;
 
 interface Handling {
-  /** How much it speaks against the line itself. */
+  /** How far such a failure suggests that the line is at fault, and not the channel. */
   points: number;
   /** After this many failures in a row, it is worth an alert. */
   alertFrom: number;
@@ -88,7 +88,7 @@ export class LaneState {
     );
   }
 
-  /** While another line is on trial, it is too early to say that the channel refuses. */
+  /** While a line behind the first is being tried, it is too early to say that the channel refuses. */
   get deservesAlert(): boolean {
     return (
       this.lastFailure !== undefined &&

@@ -82,7 +82,7 @@ export class ControlSocket {
     this.timer = new Timer(parts.clock);
   }
 
-  /** The bot holds the database's lock, so a socket that is there already is a dead one's. */
+  /** The bot holds the database's lock, so a socket that is there already was left by a bot that died. */
   async open(): Promise<void> {
     this.stopListening();
     const server = createServer({ allowHalfOpen: true }, (socket) => this.take(socket));
@@ -90,7 +90,7 @@ export class ControlSocket {
       rmSync(this.path, { force: true });
       const { path, release } = addressIn(this.folder);
       this.current = { server, release };
-      // Private from its first moment.
+      // The umask keeps other users out until the chmod below.
       const mask = process.umask(0o077);
       server.listen(path);
       process.umask(mask);

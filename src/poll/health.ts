@@ -13,7 +13,7 @@ type Switch = keyof Feed['settings']['alerts'];
 
 const isGone = ({ error }: Page): boolean => error instanceof HttpStatusError && error.status === 410;
 
-/** What one page gives cause to say once, as a kind and a text. */
+/** The conditions of one page that are alerted once, such as a move or an empty list. */
 function noticesOf(page: Page): [kind: Switch | 'moved' | 'gone', text: string][] {
   const { source, info, result, parent } = page;
   const { recordCount = 1, linkless = 0, entries } = result?.batch ?? {};

@@ -70,7 +70,7 @@ export class Poller {
   /** Polls since the start, by how they went. */
   readonly totals: Record<Mark, number> = { '.': 0, '+': 0, x: 0 };
   private stopped = false;
-  /** The fingerprints of the feeds of the bot's very first start, which are nobody's edit. */
+  /** The fingerprints of the feeds at the bot's very first start. A failure of those does not count as caused by an edit. */
   private readonly firstSettings: Set<string>;
 
   constructor(private readonly parts: PollerParts) {
@@ -116,7 +116,7 @@ export class Poller {
     const { force, freshFor = freshnessOf(feed) } = options;
     const state = this.stateOf(feed);
     const baselines = baselinesOf(this.parts.store, feed);
-    // An unchanged document is just what confirms a change.
+    // A watch confirms a change by reading the same value again, so it must parse an unchanged document too.
     const awaitsConfirmation = [...baselines.values()].some(({ pending }) => pending);
     const isAsBefore = state && haveSameSettings(state, feed) && state.version === VERSION;
     const canSkip = isAsBefore && !force && !awaitsConfirmation;

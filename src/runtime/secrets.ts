@@ -1,6 +1,6 @@
 import { HIDDEN, Mask } from '../text/mask.js';
 
-/** Nobody writes this by chance, so it can be hidden in any feed's posts and cost no ordinary word. */
+/** A secret of this form is no ordinary word, so it can be hidden in the posts of every feed. */
 const DISTINCTIVE = /^(?=.*\d)(?=.*[a-z]).{8}|.{12}/i;
 /** A variable that is not set stays as it was written, and the message about it must name it. */
 const UNFILLED = /^\$\{\w+\}$/;

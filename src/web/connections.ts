@@ -6,7 +6,7 @@ import { MINUTE } from '../text/units.js';
 
 const MOST_CONNECTIONS = 256;
 
-/** When the port is full, a stranger's old connection makes room, so that idle ones can shut nobody out. */
+/** At the limit of connections, closes the oldest that has shown no secret, so that idle ones cannot lock senders out. */
 export class Connections {
   /** Those that have shown no secret, oldest first. */
   private readonly strangers = new Set<Socket>();

@@ -6,7 +6,7 @@ import { type HttpReply, textReply } from './reply.js';
 
 const WRONG_IN_A_ROW = 10;
 const ONE_MORE_EACH = 6 * SECOND;
-/** Nobody can guess this many characters over a network, so checking them gives nothing away. */
+/** A secret of this length cannot be guessed over a network, so it is checked even when an address has no tries left. */
 const UNGUESSABLE = 16;
 const MOST_KNOWN = 1000;
 
@@ -36,7 +36,7 @@ export class Guesses {
     this.tries = new RateLimit(clock, WRONG_IN_A_ROW, ONE_MORE_EACH);
   }
 
-  /** The doors that a request has the secret for. Undefined if it has none, and its address has no tries left. */
+  /** The hooks or pages whose secret a request has. Undefined if it has none, and its address has no tries left. */
   check<Door extends { secret: string }>(
     socket: Socket,
     doors: Door[],

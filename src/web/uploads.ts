@@ -11,7 +11,7 @@ interface Upload {
   finish(result: Buffer | HttpReply): void;
 }
 
-/** The bodies that are arriving. When they take too much memory, the oldest of a stranger's makes room. */
+/** The bodies that are arriving. When they take too much memory, the oldest one that has shown no secret is refused. */
 export class Uploads {
   private readonly running = new Set<Upload>();
   private heldBytes = 0;

@@ -13,7 +13,7 @@ import { LINES_SHOWN, PageParts, POSTS_SHOWN } from './parts.js';
 
 const LONGEST_VALUE = 400;
 
-/** Much as it stands in the config. */
+/** A setting's value in YAML's flow style. */
 function written(value: unknown): string {
   if (Array.isArray(value)) return `[${value.slice(0, 100).map(written).join(', ')}]`;
   if (typeof value !== 'object' || value === null) return String(value);

@@ -71,7 +71,7 @@ ${main}
 ${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${facts}</small></p></div>`;
   }
 
-  /** Without rows and without words for that, it is left out. */
+  /** A section with no rows is left out, unless `otherwise` gives a text for that case. */
   section(heading: string, rows: Content[], otherwise?: string): Content {
     const { markup } = this;
     const items = rows.map((row) => markup`<li>${row}</li>\n`);
