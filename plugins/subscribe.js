@@ -21,13 +21,27 @@ const ownerOf = ({ network, account }) => folded(`${network}/${account}`);
 const quoted = (interests) => interests.map((words) => `"${words}"`).join(', ');
 const LOG_IN = 'Subscriptions go by account, so log in to services first';
 
-/** @param {string} text @param {string} word */
-function hasWord(text, word) {
+/** A word that ends in `*` may be the start of a longer one. @param {string} text @param {string} given */
+function hasWord(text, given) {
+  const word = given.replace(/\*$/, '');
   if (!text.includes(word)) return false;
   const escaped = word.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
-  return (
-    UNSPACED.test(word) || new RegExp(`(?<![\\p{L}\\p{N}])${escaped}(?![\\p{L}\\p{N}+#])`, 'u').test(text)
-  );
+  const end = word === given ? '(?![\\p{L}\\p{N}+#])' : '';
+  return UNSPACED.test(word) || new RegExp(`(?<![\\p{L}\\p{N}])${escaped}${end}`, 'u').test(text);
+}
+
+/** Why these words would not match what their writer means. @param {string} text */
+function objectionTo(text) {
+  const words = text.split(' ');
+  if (words.slice(1, -1).some((word) => /^or$/i.test(word)) || /[|,;]/.test(text))
+    return 'A post must have all of the words. For one or the other, subscribe to each on its own';
+  if (words.some((word) => word === 'AND' || word === '&&'))
+    return 'A post must have all of the words anyway, so leave out AND';
+  if (words.some((word) => word === 'NOT' || /^[-!]\p{Ll}+$/u.test(word)))
+    return 'I cannot leave out posts by a word';
+  if (words.some((word) => /\*.|^\W*\*$|^\^|[?\\]|\.\*|^\/.+\/$/u.test(word.replace(/\p{L}/gu, 'a'))))
+    return 'I know no patterns, except a * at the end of a word, as in CVE-2026-*';
+  return undefined;
 }
 
 /** @param {Store} store @param {string[]} keys @returns {Promise<[string, Subscriber][]>} */
@@ -63,6 +77,8 @@ export default {
         if (!account) return LOG_IN;
         if (!words || words.length > LONGEST_WORDS)
           return `Usage: subscribe WORDS, with up to ${LONGEST_WORDS} letters`;
+        const objection = objectionTo(request.text.replaceAll('"', '').trim());
+        if (objection) return objection;
 
         const { interests = [], sent = [] } = (await ownIn(request, store))[0]?.[1] ?? {};
         if (interests.includes(words)) return `You are subscribed to "${words}" already`;

@@ -102,6 +102,7 @@ export class Bot {
       recorder,
       pauses,
       startedAt: clock.now(),
+      pluginTroubles: () => plugins.troubles(),
       uptime: () => core.uptime(),
       isConfigRefused: () => this.reloader.hasRefused,
     };
@@ -118,7 +119,7 @@ export class Bot {
       answer: (question) => answerShell(question, controls, log),
     });
     this.web = new WebServer(this.view, { ...base, webhooks });
-    this.upkeep = new Upkeep(this.view, base);
+    this.upkeep = new Upkeep(this.view, { ...base, alert });
   }
 
   async start(): Promise<void> {

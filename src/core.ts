@@ -5,6 +5,7 @@ import type { DestinationPlan } from './deliver/destination.js';
 import { Pauses } from './deliver/pauses.js';
 import { Recorder, type RecorderParts } from './deliver/recorder.js';
 import { Intake } from './intake/intake.js';
+import { Batches } from './intake/stages/batches.js';
 import { type StageParts, stagesOf } from './intake/stages/index.js';
 import { StageRunner } from './intake/stages/runner.js';
 import { Webhooks } from './intake/webhooks.js';
@@ -35,8 +36,10 @@ export class Core {
   readonly stages: StageRunner;
   readonly delivery: Delivery;
   readonly recorder: Recorder;
+  private readonly batches: Batches;
   private readonly staleness: Staleness;
   private readonly steadyStart: number;
+  private hasStarted = false;
   private readsOnce = false;
 
   constructor(private readonly parts: CoreParts) {
@@ -58,7 +61,8 @@ export class Core {
     const recorder = (this.recorder = new Recorder({ ...parts, alerts }));
     this.delivery = new Delivery({ ...parts, alerts, recorder, pauses });
     this.staleness = new Staleness({ ...parts, alerts });
-    const stages = (this.stages = new StageRunner(stagesOf(parts), { ...parts, pauses }));
+    const batches = (this.batches = new Batches({ ...parts, pauses }));
+    const stages = (this.stages = new StageRunner(stagesOf(parts), { ...parts, batches }));
     const intake = (this.intake = new Intake({
       ...parts,
       stages,
@@ -80,7 +84,10 @@ export class Core {
 
   /** Call when `config` gives a new one, whose feeds the store has identified. With `once`, each feed is read once. */
   async apply(destinations: DestinationPlan[], once: boolean): Promise<void> {
+    if (!this.hasStarted) this.parts.store.largeWrites.resume();
+    this.hasStarted = true;
     this.readsOnce = once;
+    this.batches.releaseFinished();
     this.stages.retryAll();
     this.scheduler.schedule(this.parts.config().feeds, once);
     await this.delivery.apply(destinations);

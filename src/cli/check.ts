@@ -10,7 +10,7 @@ export async function check(
   const { config, problems } = await loadConfig(configPath, secrets);
   for (const { text } of problems) process.stderr.write(`${text}\n`);
   const warnings = problems.filter(({ severity }) => severity === 'warning').length;
-  if (strict && warnings > 0) return 2;
+  if ((strict && warnings > 0) || problems.some(({ severity }) => severity === 'broken')) return 2;
   const channels = new Set(config.feeds.map(({ place }) => place.label));
   const remark = warnings > 0 ? `, with ${count(warnings, 'warning')}` : '';
   print(

@@ -88,5 +88,11 @@ function summarise(bot: BotView, log: Log): number {
     );
   }
   if (failing.length > 0) log.error(`${count(failing.length, 'feed')} could not be read`);
-  return failing.length > 0 || bot.store.fault || waiting.some(({ nature }) => nature === 'trouble') ? 1 : 0;
+  const isPluginBroken = bot.config().plugins.some(({ broken }) => broken);
+  return failing.length > 0 ||
+    bot.store.fault ||
+    isPluginBroken ||
+    waiting.some(({ nature }) => nature === 'trouble')
+    ? 1
+    : 0;
 }

@@ -97,13 +97,12 @@ function removedFeeds({ bot, args }: Call): number[] {
   );
 }
 
-export function drop(call: Call): Answer {
+export async function drop(call: Call): Promise<Answer> {
   const { store, recorder } = call.bot;
   const removed = removedFeeds(call);
   const feed = removed.length > 0 ? undefined : findFeed(call);
   const ids = feed ? [store.feeds.idOf(feed)] : removed;
-  const dropped = store.durably(() =>
-    [...new Set(ids)].reduce((sum, id) => sum + recorder.drop(id, `"drop" from ${call.request.sender}`), 0),
-  );
+  let dropped = 0;
+  for (const id of new Set(ids)) dropped += await recorder.drop(id, `"drop" from ${call.request.sender}`);
   return `Dropped ${count(dropped, 'waiting entry', 'waiting entries')} of ${feed ? describeFeed(feed) : call.args}`;
 }

@@ -1,5 +1,5 @@
 import type { Plugin } from '../config/config.js';
-import { PluginFault } from '../plugins/thread.js';
+import { PluginFault } from '../plugins/process.js';
 import { UserError } from '../runtime/errors.js';
 import { linkedMessage } from '../text/message.js';
 import type { Command } from './command.js';

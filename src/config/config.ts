@@ -158,11 +158,13 @@ export interface Plugin extends PluginOutline {
   name: string;
   module: UserModule;
   settings: Record<string, unknown>;
+  /** Its file does not load. If an old version goes on, the rest is that version's; if not, it is a guess. */
+  broken?: { reason: string; hasOldVersion: boolean; isMissing: boolean };
 }
 
 /** Changes when a plugin must be started anew. */
-export function signatureOf({ module, settings }: Plugin): string {
-  return JSON.stringify([module.path, module.revision, settings]);
+export function signatureOf({ module, settings, broken }: Plugin): string {
+  return broken && !broken.hasOldVersion ? '' : JSON.stringify([module.path, module.revision, settings]);
 }
 
 /** The plugins that see each new entry, in their order. */

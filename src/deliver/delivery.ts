@@ -50,6 +50,7 @@ export class Delivery {
     const outdated = [...this.running].filter(
       ([id, { plan }]) => plans.find((each) => each.id === id)?.signature !== plan.signature,
     );
+    const isFirst = plans.some(({ id }) => !this.running.has(id));
     for (const [id] of outdated) this.running.delete(id);
     await Promise.all(outdated.map(([, { dispatcher }]) => dispatcher.stop('Settings changed')));
     for (const plan of this.stopped ? [] : plans) {
@@ -59,11 +60,11 @@ export class Delivery {
     }
     this.parts.pauses.watch(() => this.rescan());
     this.parts.recorder.wake();
-    this.rescan();
+    this.rescan(outdated.length > 0 || isFirst);
   }
 
   /** Finds the lanes anew, after the outbox or the settings were changed in bulk. */
-  rescan(): void {
+  rescan(withPrivate: boolean = false): void {
     const { store } = this.parts;
     try {
       for (const { id } of store.outbox.waitingFeeds()) {
@@ -73,7 +74,7 @@ export class Delivery {
     } catch (error) {
       this.parts.onError(error);
     }
-    for (const lane of store.outbox.backlog())
+    for (const lane of store.outbox.backlog(withPrivate))
       if (!lane.status) store.outbox.onQueued(laneOf(lane), lane.oldest);
   }
 
@@ -110,7 +111,7 @@ export class Delivery {
   /** What waits in each channel, and for what. */
   waiting(backlog: Backlog[] = this.parts.store.outbox.backlog()): Waiting[] {
     const groups = new Map<string, Waiting>();
-    for (const lane of backlog.filter(({ kind }) => kind !== 'private')) {
+    for (const lane of backlog) {
       const { destination, channel } = lane;
       const why = this.whyWaiting(lane);
       const key = `${targetKey(lane)} ${why.reason}`;
@@ -147,6 +148,7 @@ export class Delivery {
     const stale = new Set<string>();
     for (const { dispatcher } of this.running.values()) {
       for (const state of dispatcher.lanes.values()) {
+        if (state.lane.kind === 'private') continue;
         const isPlanned = dispatcher.waitOf(state, now)?.nature === 'planned';
         if (state.lane.kind !== 'alert' && !isPlanned && this.gates.overdue(state, now) > STALE_AFTER)
           stale.add(targetKey(state.lane));
@@ -192,7 +194,7 @@ export class Delivery {
       const isActive = waits.some(({ wait, failures }) => !wait && failures === 0);
       if (isActive) lastProgress = now;
       else if (
-        !dispatchers.some((each) => each.isWorking) &&
+        !dispatchers.some((each) => each.isWorking || each.destination.isLooking?.()) &&
         !waits.some(({ wait }) => !wait || wait.nature === 'trouble')
       )
         return;

@@ -62,6 +62,8 @@ export interface Destination {
   state(): DestinationState;
   /** What keeps anything from being sent to this channel or nick now. */
   obstacle(channel: string): string | undefined;
+  /** Whether it is still finding out if somebody is there whom a private line is for. */
+  isLooking?(): boolean;
   /** The earliest steady time for the next line. */
   readyAt(): number;
   /** Unset if each line is a message of its own, as on IRC. */

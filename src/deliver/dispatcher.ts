@@ -12,6 +12,7 @@ import { Replies, type Reply } from './replies.js';
 import { needsRelease } from './timing.js';
 
 const LAST_LINE_TIME = 6 * SECOND;
+const PRIVATE_TRIES_AT_ONCE = 100;
 
 /** The lanes that one feed's posts may stand in at once, from those with the oldest posts to those with the newest. */
 const LANE_ORDER = [
@@ -138,9 +139,24 @@ export class Dispatcher {
       await this.replies.send(reply);
     } else if (state) {
       this.replies.yielded();
-      await this.sendFrom(state);
+      await (state.lane.kind === 'private' ? this.sendPrivately(state, now) : this.sendFrom(state));
     }
     return 0;
+  }
+
+  /** A try for somebody who is away takes no time, so those for many people share one step. */
+  private async sendPrivately(first: LaneState, now: number): Promise<void> {
+    await this.sendFrom(first);
+    let last = first;
+    let tries = 1;
+    for (const state of this.lanes.values()) {
+      if (last.lastFailure !== 'away' || tries >= PRIVATE_TRIES_AT_ONCE || this.destination.readyAt() > now)
+        return;
+      if (state.lane.kind !== 'private' || state.failures > first.failures || this.waitOf(state, now))
+        continue;
+      tries++;
+      await this.sendFrom((last = state));
+    }
   }
 
   /** The lane whose turn it is, or else the time at which one may be ready. */
@@ -165,6 +181,8 @@ export class Dispatcher {
       Number((state.lane.released || state.isMidPost) && state.turn > 0 && state.turn === channelTurn(state));
     const order =
       a.level(now) - b.level(now) ||
+      // Of people, those go last who have been found away most often.
+      (a.lane.kind === 'private' ? a.failures - b.failures : 0) ||
       channelTurn(a) - channelTurn(b) ||
       hasBegun(b) - hasBegun(a) ||
       a.turn - b.turn ||

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Alerts } from '../alerts/alerts.js';
 import { type Config, targetKey, type Target, TERMINAL } from '../config/config.js';
 import type { Clock } from '../runtime/clock.js';
@@ -15,7 +16,7 @@ import { feedContentsOf, type ShownPost } from './line.js';
 import type { NextLine } from './next-line.js';
 import { queueTopics } from './topics.js';
 
-const ENDED_AT_ONCE = 500;
+const ENDED_AT_ONCE = 200;
 
 export interface RecorderParts {
   clock: Clock;
@@ -88,14 +89,18 @@ export class Recorder {
   }
 
   /** Discards all that a feed has waiting, and says how much that was. */
-  drop(feedId: number, reason: string): number {
+  async drop(feedId: number, reason: string): Promise<number> {
     const { store, clock } = this.parts;
-    this.wake();
-    return store.transaction(() => {
-      const staged = store.staged.removeAll(feedId);
-      for (const entry of staged) store.journal.settle(entry, { fate: 'dropped', reason }, clock.now());
-      return staged.length + store.outbox.drop(feedId, reason);
-    });
+    for (let dropped = 0; ; await setImmediate()) {
+      const isDone = store.durably(() => {
+        const staged = store.staged.removeFirst(feedId, ENDED_AT_ONCE);
+        for (const entry of staged) store.journal.settle(entry, { fate: 'dropped', reason }, clock.now());
+        dropped += staged.length + store.outbox.drop(feedId, reason);
+        return staged.length < ENDED_AT_ONCE;
+      });
+      this.wake();
+      if (isDone) return dropped;
+    }
   }
 
   wake(): void {

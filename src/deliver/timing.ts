@@ -31,7 +31,7 @@ export function laneSettings({ priority, settings }: Feed): LaneSettings {
   };
 }
 
-export function timingOf({ timing: text }: Lane): Timing {
+export function timingOf({ timing: text }: Pick<Lane, 'timing'>): Timing {
   const timing = timings.get(text) ?? (JSON.parse(text) as Timing);
   timings.set(text, timing);
   return timing;

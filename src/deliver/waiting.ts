@@ -18,6 +18,8 @@ export function whyOutOfLane(backlog: Backlog, config: Config): Omit<Wait, 'unti
       nature: 'trouble',
     };
   if (backlog.status === 'paused') return { reason: 'the feed is paused', nature: 'planned' };
+  if (backlog.status === 'gathering')
+    return { reason: 'the rest of their batch is still coming', nature: 'passing' };
   if (config.places.has(targetKey(backlog))) return undefined;
   return {
     reason: `no longer in the config; "drop ${labelOf(backlog, config)}" discards`,

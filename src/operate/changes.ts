@@ -43,7 +43,7 @@ function takeRenames(added: Set<Feed>, removed: Set<Feed>): string[] {
   });
 }
 
-/** What an edit changed, in a few words. */
+/** What an edit changed, in a few words. Empty if it changed nothing. */
 export function describeChanges(before: Config, after: Config): string {
   const oldFeeds = feedsOf(before);
   const feeds = feedsOf(after);
@@ -71,7 +71,14 @@ export function describeChanges(before: Config, after: Config): string {
     ...listed('added', 'feed', [...added].map(describeFeed)),
     ...listed('changed', 'feed', edited.map(describeFeed)),
     ...listed('removed', 'feed', [...removed].map(describeFeed)),
-    ...listed('loaded', 'plugin', missingFrom(pluginsBy(signatureOf, after), pluginsBy(signatureOf, before))),
+    ...listed(
+      'loaded',
+      'plugin',
+      missingFrom(
+        pluginsBy(signatureOf, { ...after, plugins: after.plugins.filter(({ broken }) => !broken) }),
+        pluginsBy(signatureOf, before),
+      ),
+    ),
     ...listed('unloaded', 'plugin', missingFrom(pluginsBy(nameOf, before), pluginsBy(nameOf, after))),
     ...listed('joining', 'channel', missingFrom(channels, oldChannels)),
     ...listed('leaving', 'channel', missingFrom(oldChannels, channels)),
@@ -82,5 +89,5 @@ export function describeChanges(before: Config, after: Config): string {
       logins.map(({ name }) => name),
     ),
   ];
-  return changes.join('; ') || 'nothing changed';
+  return changes.join('; ');
 }

@@ -26,6 +26,7 @@ export interface BotView {
   recorder: Recorder;
   pauses: Pauses;
   startedAt: number;
+  pluginTroubles(): string[];
   uptime(): number;
   /** Whether the config on disk was refused, so that an older one runs. */
   isConfigRefused(): boolean;
@@ -92,6 +93,7 @@ export function overviewOf(bot: BotView): Overview {
     ...(store.fault ? [store.fault] : []),
     ...connections.filter(({ up }) => !up).map(({ name }) => `${name} is down`),
     ...(isConfigRefused() ? ['the last edit of the config was refused; "reload" says why'] : []),
+    ...bot.pluginTroubles(),
     ...shutOut.slice(0, SHUT_OUT_NAMED),
     ...(shutOut.length > SHUT_OUT_NAMED ? [`shut out of ${shutOut.length - SHUT_OUT_NAMED} more`] : []),
     ...(stuck.size > 0 ? [`${count(stuck.size, 'channel is', 'channels are')} held up`] : []),

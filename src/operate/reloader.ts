@@ -22,7 +22,7 @@ export interface ReloaderParts {
 
 export function logProblems(problems: Problem[], log: Log): void {
   for (const { severity, text } of problems)
-    log[({ error: 'error', warning: 'warn', note: 'info' } as const)[severity]](text);
+    log[({ error: 'error', broken: 'error', warning: 'warn', note: 'info' } as const)[severity]](text);
 }
 
 /** Loads the config again, one edit after another, and applies it only if all of it is valid. */
@@ -60,10 +60,20 @@ export class Reloader {
         const cause = warnings.find((text) => text.includes('"host"')) ?? `${subject} has no host`;
         throw new UserError(`${cause} (to leave IRC, stop the bot instead)`);
       }
+      // A mistyped name would hold back all entries.
+      const unknown = config.plugins.find(
+        ({ name, broken }) => broken?.isMissing && !before.plugins.some((old) => old.name === name),
+      );
+      if (unknown) throw new UserError(`plugins.${unknown.name}: ${unknown.broken?.reason}`);
       await apply(config);
       logProblems(problems, log);
       this.knownWarnings = warnings.map(withoutLine);
-      const text = `Reloaded ${subject}: ${describeChanges(before, config)}${fresh.length > 0 ? `. ${summary(fresh, 'warning')}` : ''}`;
+      this.hasRefused = false;
+      const changes = describeChanges(before, config);
+      // The plugin has had an alert of its own.
+      const broken = problems.find(({ severity }) => severity === 'broken');
+      if (broken && !changes) return broken.text;
+      const text = `Reloaded ${subject}: ${changes || 'nothing changed'}${fresh.length > 0 ? `. ${summary(fresh, 'warning')}` : ''}`;
       news = { kind: 'reloaded', subject, text, isNews: true };
     } catch (error) {
       const mistakes =

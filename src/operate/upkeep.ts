@@ -1,3 +1,5 @@
+import type { Alert } from '../alerts/alerts.js';
+import { PrivateLines } from '../deliver/private-lines.js';
 import { Timer } from '../runtime/clock.js';
 import type { Log } from '../runtime/log.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../text/units.js';
@@ -12,6 +14,7 @@ const NOTABLE_STEP = 10 * MINUTE;
 /** The chores that let the bot run for years. */
 export class Upkeep {
   private readonly timer: Timer;
+  private readonly privateLines: PrivateLines;
   private nextHourly = 0;
   /** How far the calendar is ahead of steady time. */
   private calendarOffset: number;
@@ -19,9 +22,10 @@ export class Upkeep {
 
   constructor(
     private readonly bot: BotView,
-    private readonly parts: { log: Log; onError(error: unknown): void },
+    private readonly parts: { log: Log; alert(alert: Alert): void; onError(error: unknown): void },
   ) {
     this.timer = new Timer(bot.clock);
+    this.privateLines = new PrivateLines({ ...bot, ...parts });
     this.calendarOffset = bot.clock.now() - bot.clock.steady();
   }
 
@@ -42,7 +46,8 @@ export class Upkeep {
       const mayPrune = this.trustsCalendar();
       delivery.checkBacklogs();
       if (clock.steady() < this.nextHourly) return;
-      if (mayPrune && store.retention.pruneSlice(config(), clock.now())) return this.start();
+      if (mayPrune && (this.privateLines.expire() || store.retention.pruneSlice(config(), clock.now())))
+        return this.start();
       this.nextHourly = clock.steady() + HOUR;
       if (config().settings.tracemalloc) this.logMemory();
     } catch (error) {

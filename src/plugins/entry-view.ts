@@ -1,11 +1,13 @@
 import { isRecord } from '../parse/types.js';
 import { type EntryContent, summaryOf } from '../pipeline/entry.js';
 import { refilledLine } from '../pipeline/template-line.js';
-import { cleanText, cleanUrl } from '../pipeline/tidy.js';
+import { cleanText, cleanUrl, plainText } from '../pipeline/tidy.js';
 import type { Censor } from '../runtime/secrets.js';
-import { BadReturn } from './runner.js';
+import { BadReturn } from './returns.js';
 
 const CHANGEABLE = ['title', 'url', 'summary', 'author', 'image'] as const;
+
+const LONGEST_FIELD = 16_384;
 
 type Changeable = Record<(typeof CHANGEABLE)[number], string>;
 
@@ -48,8 +50,12 @@ export function entryFromPlugin(
     if (typeof value !== 'string') throw new BadReturn(`an entry's ${field} must be text`);
     if (value === shown[field]) continue;
     const isLink = field === 'url' || field === 'image';
-    const clean = isLink ? cleanUrl(value) : cleanText(value, true);
-    changes[field] = censor?.[isLink ? 'link' : 'text'](clean) ?? clean;
+    if (isLink && value.length > LONGEST_FIELD)
+      throw new BadReturn(`an entry's ${field} is too long for a link`);
+    // Secrets are hidden before the text is cut to its length, with room for the longest of them.
+    const whole = isLink ? cleanUrl(value) : plainText(value.slice(0, LONGEST_FIELD), true);
+    const hidden = censor?.[isLink ? 'link' : 'text'](whole) ?? whole;
+    changes[field] = isLink ? hidden : cleanText(hidden, true);
   }
   return {
     ...entry,

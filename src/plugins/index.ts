@@ -1,24 +1,19 @@
 import type { Plugin, Role, Target } from '../config/config.js';
 import type { ChatEvent, CommandRequest } from '../deliver/destination.js';
+import type { ShownPost } from '../deliver/line.js';
 import { labelOf } from '../deliver/recorder.js';
-import type { Intake } from '../intake/intake.js';
 import type { Screening } from '../intake/stages/plugins.js';
 import { UserError } from '../runtime/errors.js';
-import type { Secrets } from '../runtime/secrets.js';
-import type { ShownPost } from '../deliver/line.js';
 import { entryForPlugin, entryFromPlugin, fieldsForPlugin } from './entry-view.js';
 import { Intervals } from './intervals.js';
+import type { PluginSlice } from './plugin-store.js';
+import { type Audience, readSpeech, type Speech, type Utterance } from './returns.js';
 import { PluginRunner, type RunnerParts } from './runner.js';
-import { type Audience, boundedLines, networkName, person, readSpeech, PluginOutput } from './speech.js';
+import { networkName, type OutputParts, person, PluginOutput } from './speech.js';
 
 const MOST_WAITING_EVENTS = 5000;
 
-export interface PluginsParts extends RunnerParts {
-  secrets: Secrets;
-  /** Admits what a plugin says in a channel. */
-  say: Intake['say'];
-  onError(error: unknown): void;
-}
+export type PluginsParts = Omit<RunnerParts, 'write'> & OutputParts;
 
 function originOf({
   channel,
@@ -28,7 +23,23 @@ function originOf({
   return channel ?? person(destination, nick);
 }
 
-/** All plugins, as the rest of the bot sees them. A plugin's thread starts with its first call. */
+/** What an operator must know of a plugin that does not load, as an alert's text and its cure. */
+export function describeBroken({
+  name,
+  broken,
+  handlers,
+}: Plugin): { text: string; cure: string } | undefined {
+  if (!broken) return undefined;
+  const meanwhile = handlers.entry
+    ? 'All new entries wait until you mend it or take it out of the config'
+    : 'The bot goes on without it';
+  return {
+    text: `The plugin ${name} does not load: ${broken.reason}`,
+    cure: broken.hasOldVersion ? 'Its old version goes on' : meanwhile,
+  };
+}
+
+/** All plugins, as the rest of the bot sees them. A plugin's process starts with its first call. */
 export class Plugins {
   private readonly runners = new Map<string, PluginRunner>();
   private readonly output: PluginOutput;
@@ -37,6 +48,7 @@ export class Plugins {
   constructor(private readonly parts: PluginsParts) {
     this.output = new PluginOutput(parts);
     this.intervals = new Intervals(parts, (name, handler) => this.notify(this.runnerOf(name), handler));
+    parts.store.largeWrites.define('plugin', (slice: PluginSlice) => this.write(slice));
   }
 
   apply(plugins: Plugin[], withIntervals: boolean): void {
@@ -46,7 +58,12 @@ export class Plugins {
       this.runners.delete(name);
     }
     for (const plugin of plugins) {
-      const runner = this.runners.get(plugin.name) ?? new PluginRunner(plugin, this.parts);
+      const known = this.runners.get(plugin.name);
+      const fault =
+        plugin.broken?.reason === known?.plugin.broken?.reason ? undefined : describeBroken(plugin);
+      if (fault) this.parts.alert({ kind: 'plugin fails', subject: plugin.name, ...fault });
+      const runner =
+        known ?? new PluginRunner(plugin, { ...this.parts, write: (slice) => this.write(slice) });
       runner.update(plugin);
       this.runners.set(plugin.name, runner);
     }
@@ -61,22 +78,22 @@ export class Plugins {
     for (const runner of this.runners.values()) await runner.rested();
   }
 
-  async screen<Result>({
-    plugin,
-    feed,
-    channel,
-    isUrgent,
-    content,
-    keep,
-  }: Screening<Result>): Promise<Result> {
+  troubles(): string[] {
+    return [...this.runners.values()].flatMap(({ trouble }) => trouble ?? []);
+  }
+
+  async screen<Result>({ plugin, feed, channel, rank, content, keep }: Screening<Result>): Promise<Result> {
     const runner = this.runnerOf(plugin);
     const argument = entryForPlugin(content, feed, channel);
     const censor = this.parts.secrets.censorFor(runner.plugin.settings);
     return runner.run({
       handler: 'entry',
       argument,
-      isUrgent,
-      settle: (returned) => keep(entryFromPlugin(returned, content, argument, censor)),
+      rank,
+      read(returned) {
+        const kept = entryFromPlugin(returned, content, argument, censor);
+        return { finish: () => keep(kept) };
+      },
     });
   }
 
@@ -92,11 +109,13 @@ export class Plugins {
     return runner.run({
       handler: `commands/${name}/run`,
       argument: { ...this.whereabouts(request), account, ...given },
-      isUrgent: true,
-      settle: (returned) => {
+      rank: 'urgent',
+      read: (returned) => {
         const { answers, addressed } = readSpeech(returned);
-        this.output.speak(runner, { answers: [], addressed }, originOf(request));
-        return boundedLines(answers);
+        return {
+          utterances: this.utterancesOf(runner, { answers: [], addressed }, originOf(request)),
+          finish: () => this.output.linesOf(runner.plugin.settings, answers),
+        };
       },
     });
   }
@@ -119,6 +138,33 @@ export class Plugins {
     );
   }
 
+  /** The secrets are out before anything is stored. */
+  private utterancesOf(runner: PluginRunner, speech: Speech, origin: Audience | undefined): Utterance[] {
+    const utterances = this.output.address(runner, speech, origin);
+    return utterances.map(({ audience, texts }) => ({
+      audience,
+      texts: this.output.linesOf(runner.plugin.settings, texts),
+    }));
+  }
+
+  private write({ plugin, values = [], utterances = [] }: PluginSlice): void {
+    for (const [key, json] of values) this.parts.store.pluginValues.set(plugin, key, json ?? undefined);
+    for (const { audience, texts } of utterances) {
+      if (this.output.queue(plugin, audience, texts)) continue;
+      const { nick, channel, destination } = audience;
+      const [where, cure] = nick
+        ? ['to one person', '']
+        : [`in ${channel || destination}`, `; "drop ${plugin}" discards those that wait`];
+      this.runners
+        .get(plugin)
+        ?.report(
+          `flood ${where}`,
+          `The plugin ${plugin} says too much ${where}`,
+          `Some of its lines are left out${cure}`,
+        );
+    }
+  }
+
   private whereabouts({
     nick,
     channel,
@@ -137,7 +183,7 @@ export class Plugins {
   private broadcast(handler: string, argument: () => object, origin: Audience): void {
     for (const runner of this.runners.values()) {
       if (!runner.plugin.handlers[handler]) continue;
-      if (runner.backlog < MOST_WAITING_EVENTS) void this.notify(runner, handler, argument(), origin);
+      if (runner.waitingEvents < MOST_WAITING_EVENTS) void this.notify(runner, handler, argument(), origin);
       else
         runner.report('behind', `The plugin ${runner.plugin.name} cannot keep up`, 'It misses some events');
     }
@@ -153,7 +199,11 @@ export class Plugins {
       await runner.run({
         handler,
         argument,
-        settle: (returned) => this.output.speak(runner, readSpeech(returned), origin),
+        rank: 'event',
+        read: (returned) => ({
+          utterances: this.utterancesOf(runner, readSpeech(returned), origin),
+          finish() {},
+        }),
       });
     } catch (error) {
       if (!(error instanceof UserError)) this.parts.onError(error);

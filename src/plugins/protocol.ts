@@ -1,3 +1,4 @@
+import type { Plugin } from '../config/config.js';
 import type { Log } from '../runtime/log.js';
 
 /** A handler's path in the plugin's export, as `on/join`, and what it is given before its context. */
@@ -24,10 +25,12 @@ export type StoreRequest =
   | { need: 'set'; key: string; json?: string }
   | { need: 'list'; prefix: string };
 
-/** What a plugin's context asks of the main thread. */
+/** What a plugin's context asks of the bot. */
 export type PluginNeed = StoreRequest | ({ need: 'fetch' } & WebRequest);
 
-export type ToPlugin = PluginCall | { answers: number; value?: unknown; error?: string };
+/** The first message says what to load. */
+export type ToPlugin =
+  Pick<Plugin, 'module' | 'settings'> | PluginCall | { answers: number; value?: unknown; error?: string };
 
 export type FromPlugin =
   | { type: 'ready' }

@@ -6,13 +6,16 @@ import { messageOf, UserError } from '../runtime/errors.js';
 import type { Log } from '../runtime/log.js';
 import type { Store } from '../store/store.js';
 import { SECOND } from '../text/units.js';
-import { PluginStore } from './plugin-store.js';
+import { HandlerRecords } from './handler-records.js';
+import { type PluginSlice, PluginStore } from './plugin-store.js';
+import { PluginFault, PluginProcess } from './process.js';
 import type { PluginCall, PluginNeed } from './protocol.js';
-import { PluginFault, PluginThread } from './thread.js';
+import { BadReturn, type Utterance } from './returns.js';
 import { fetchForPlugin } from './web-request.js';
 
-/** A handler gave back something that cannot be used. */
-export class BadReturn extends Error {}
+/** Calls are taken in this order. `urgent` is for commands and urgent entries, and `retry` for entries that have failed. */
+const RANKS = ['urgent', 'entry', 'retry', 'event'] as const;
+type Rank = (typeof RANKS)[number];
 
 export interface RunnerParts {
   clock: Clock;
@@ -21,25 +24,41 @@ export interface RunnerParts {
   store: Store;
   client: SiteClient;
   alert(alert: Alert): void;
+  onError(error: unknown): void;
+  /** Carries out a part of what a call leaves behind, inside a transaction. */
+  write(slice: PluginSlice): void;
   /** For `preview`: what the plugin stores is forgotten at the end. */
   storesNothing?: boolean;
 }
 
+/** What follows from a call. */
+export interface Effects<Result> {
+  utterances?: Utterance[];
+  /** Runs in the transaction that saves those, and the plugin's store. */
+  finish(): Result;
+}
+
 export interface PluginTask<Result> extends PluginCall {
-  /** Somebody is waiting for it. */
-  isUrgent?: boolean;
-  /** Gets what the handler returned, in the transaction that saves the plugin's store. May throw a BadReturn. */
-  settle(returned: unknown): Result;
+  rank: Rank;
+  /** Gets what the handler returned. May throw a BadReturn. */
+  read(returned: unknown): Effects<Result>;
 }
 
 /** Keeps one plugin going through its faults and edits. Calls run one after another, so a plugin needs no locks. */
 export class PluginRunner {
-  private readonly urgent: (() => Promise<void>)[] = [];
-  private readonly ordinary: (() => Promise<void>)[] = [];
+  private readonly queues: Record<Rank, (() => Promise<void>)[]> = {
+    urgent: [],
+    entry: [],
+    retry: [],
+    event: [],
+  };
   private readonly values: PluginStore;
   private readonly reported = new Set<string>();
-  private thread: PluginThread | undefined;
+  private records: HandlerRecords;
+  private process: PluginProcess | undefined;
   private work: Promise<void> | undefined;
+  /** Cuts the present call short, if it is one that is likely to hang. */
+  private giveWay: (() => void) | undefined;
   private faultsInARow = 0;
   private isStopped = false;
 
@@ -47,27 +66,37 @@ export class PluginRunner {
     public plugin: Plugin,
     private readonly parts: RunnerParts,
   ) {
-    this.values = new PluginStore(plugin.name, parts.store);
+    this.values = new PluginStore(plugin.name, parts);
+    this.records = new HandlerRecords(parts.clock);
   }
 
-  get backlog(): number {
-    return this.urgent.length + this.ordinary.length;
+  get waitingEvents(): number {
+    return this.queues.event.length;
+  }
+
+  /** What is wrong with the plugin now, for `status`. */
+  get trouble(): string | undefined {
+    const { name, broken } = this.plugin;
+    if (broken) return `the plugin ${name} does not load`;
+    return this.records.failingEvent && `the plugin ${name} fails at ${this.records.failingEvent}`;
   }
 
   /** A call that is under way finishes in the old version. Those that wait go to the new one. */
   update(plugin: Plugin): void {
-    if (signatureOf(plugin) === signatureOf(this.plugin)) return;
+    const isSame = signatureOf(plugin) === signatureOf(this.plugin);
     this.plugin = plugin;
+    if (isSame) return;
     this.reported.clear();
+    this.records = new HandlerRecords(this.parts.clock);
     this.faultsInARow = 0;
-    if (!this.work) this.thread?.end();
+    if (!this.work) this.process?.end();
   }
 
   /** Rejects with a UserError, which has been reported. */
   run<Result>(task: PluginTask<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      (task.isUrgent ? this.urgent : this.ordinary).push(() => this.perform(task).then(resolve, reject));
-      this.work ??= this.workOff();
+      this.enqueue(task.rank, () => this.perform(task).then(resolve, reject));
+      if (task.rank === 'urgent' || task.rank === 'entry') this.giveWay?.();
     });
   }
 
@@ -77,7 +106,7 @@ export class PluginRunner {
 
   stop(): void {
     this.isStopped = true;
-    this.thread?.end();
+    this.process?.end();
   }
 
   /** Raises one alert for each `cause`, until the plugin is edited. */
@@ -88,51 +117,82 @@ export class PluginRunner {
     this.parts.alert({ kind: 'plugin fails', subject: this.plugin.name, text, cure });
   }
 
+  private enqueue(rank: Rank, step: () => Promise<void>): void {
+    this.queues[rank].push(step);
+    this.work ??= this.workOff();
+  }
+
   private async workOff(): Promise<void> {
-    for (let next; (next = this.urgent.shift() ?? this.ordinary.shift());) {
-      await next();
-      if (this.thread?.plugin !== this.plugin) this.thread?.end();
+    for (let rank; (rank = RANKS.find((each) => this.queues[each].length > 0));) {
+      await this.queues[rank].shift()?.();
+      if (this.process && signatureOf(this.process.plugin) !== signatureOf(this.plugin)) this.process.end();
     }
     this.work = undefined;
   }
 
-  private async perform<Result>({ handler, argument, settle }: PluginTask<Result>): Promise<Result> {
-    const { clock, config } = this.parts;
-    // Starting a thread costs CPU, which a plugin that fails at each call must not take without end.
+  private async perform<Result>(task: PluginTask<Result>): Promise<Result> {
+    const { handler, read } = task;
+    // Starting a process costs CPU, which a plugin that fails at each call must not take without end.
     if (this.faultsInARow > 1 && !this.isStopped)
-      await sleep(clock, backOff(this.faultsInARow, SECOND / 20, SECOND));
-    const { plugin } = this;
+      await sleep(this.parts.clock, backOff(this.faultsInARow, SECOND / 20, SECOND));
+    const { plugin, records } = this;
+    if (plugin.broken && !plugin.broken.hasOldVersion) throw new UserError(`${plugin.name} does not load`);
     if (this.isStopped || !plugin.handlers[handler])
       throw new UserError(`The plugin ${plugin.name} has just been changed or stopped`);
+    let effects: Effects<Result>;
     try {
-      const returned = await this.livingThread().run({ handler, argument }, config().limits.parse.time);
-      const result = this.save(() => settle(returned));
-      this.faultsInARow = 0;
-      return result;
+      effects = read(await this.call(task));
     } catch (error) {
       const fault =
         error instanceof BadReturn
           ? new PluginFault(plugin, plugin.handlers[handler]?.line, messageOf(error))
           : error;
-      if (fault instanceof PluginFault) this.noteFault(fault, handler === 'entry');
+      if (!(fault instanceof PluginFault)) throw fault;
+      records.failed(handler, fault.kind !== 'error');
+      this.noteFault(fault, handler === 'entry');
+      await this.saveValues();
       throw fault;
     }
+    this.faultsInARow = 0;
+    return this.parts.storesNothing ? effects.finish() : this.values.save(effects);
+  }
+
+  /** A handler that has hung gets its full time again only while no entry waits, and a new entry never does. */
+  private async call({ handler, argument, rank }: PluginTask<unknown>): Promise<unknown> {
+    const { records } = this;
+    const process = this.livingProcess();
+    const returned = process.run({ handler, argument }, this.parts.config().limits.parse.time);
+    if (rank === 'retry' || records.hasHung(handler)) {
+      this.giveWay = () => process.cutShort(records.usualTimeOf(handler));
+      const isNewEntry = handler === 'entry' && rank !== 'retry';
+      if (isNewEntry || this.queues.urgent.length + this.queues.entry.length > 0) this.giveWay();
+    }
+    const { value, time } = await returned.finally(() => (this.giveWay = undefined));
+    records.worked(handler, time);
+    return value;
   }
 
   private noteFault(fault: PluginFault, holdsEntry: boolean): void {
     this.faultsInARow++;
-    const cure = holdsEntry ? 'The entry waits, and is tried again' : 'It is started again';
-    this.report(fault.place, `The plugin ${this.plugin.name} failed at ${fault.message}`, cure);
-    if (this.values.hasChanges && !this.isStopped) this.save(() => undefined);
+    const text = `The plugin ${this.plugin.name} failed at ${fault.message}`;
+    if (fault.kind === 'cut') this.parts.log.debug(text);
+    // A loop may be caught at another line each time.
+    else
+      this.report(
+        fault.kind === 'runaway' ? `runaway ${holdsEntry}` : fault.place,
+        text,
+        holdsEntry ? 'The entry waits, and is tried again' : 'It is started again',
+      );
   }
 
-  private save<Result>(work: () => Result): Result {
-    return this.parts.storesNothing ? work() : this.values.save(work);
+  private async saveValues(): Promise<void> {
+    if (this.values.hasChanges && !this.isStopped && !this.parts.storesNothing)
+      await this.values.save({ finish() {} });
   }
 
-  private livingThread(): PluginThread {
-    if (this.thread?.isAlive) return this.thread;
-    return (this.thread = new PluginThread(this.plugin, {
+  private livingProcess(): PluginProcess {
+    if (this.process?.isAlive) return this.process;
+    return (this.process = new PluginProcess(this.plugin, {
       ...this.parts,
       provide: (request) => this.provide(request),
       onStrayFault: (fault) => this.noteFault(fault, false),
@@ -142,9 +202,10 @@ export class PluginRunner {
   private async provide(request: PluginNeed): Promise<unknown> {
     if (request.need === 'fetch')
       return fetchForPlugin(request, this.parts.client, this.parts.config().limits.fetch);
-    const answer = this.values.answer(request);
+    const answer = await this.values.answer(request);
     // Between calls there is nothing to wait for.
-    if (!this.work && this.values.hasChanges) this.save(() => undefined);
+    if (!this.work && this.values.hasChanges)
+      this.enqueue('event', () => this.saveValues().catch(this.parts.onError));
     return answer;
   }
 }

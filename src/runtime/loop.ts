@@ -31,6 +31,11 @@ export class Loop {
     if (!this.isStopped) this.work ??= this.run();
   }
 
+  /** For a loop that sleeps until it is woken. */
+  wakeIn(delay: number): void {
+    if (!this.isStopped) this.timer.set(delay, () => this.wake());
+  }
+
   /** Resolves when no step is under way or due at once. */
   async rested(): Promise<void> {
     await this.work;

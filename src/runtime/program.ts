@@ -93,7 +93,8 @@ function tailOf(complaints: string): string {
   return lastLines.length > ERROR_TAIL ? lastLines.slice(-ERROR_TAIL).replace(/^\S*\s?/, '') : lastLines;
 }
 
-function endGroup(pid: number | undefined): void {
+/** Ends a child that leads a process group, and all that it has started. */
+export function endGroup(pid: number | undefined): void {
   try {
     if (pid) process.kill(-pid, 'SIGKILL');
   } catch {

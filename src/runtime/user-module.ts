@@ -12,7 +12,9 @@ export interface UserModule {
   revision: string;
 }
 
-/** However short `limits.time` is, a thread needs a moment to start. */
+/** What the process of one plugin may use. */
+export const PLUGIN_MEMORY = 512 * 2 ** 20;
+/** However short `limits.time` is, a process needs a moment to start. */
 export const LEAST_LOADING_TIME = 5 * SECOND;
 
 const RELATIVE_IMPORT = /(?<=\b(?:from|import)\s*\(?\s*['"])\.\.?\/[^'"\n]+/g;

@@ -15,7 +15,7 @@ export type FixedContent =
   /** For the mirror channel. */
   | { kind: 'copy'; message: Message }
   /** With an `account`, it is for whoever is logged in to that, and the nick is only the first guess. */
-  | { kind: 'private'; message: Message; nick: string; account?: string }
+  | { kind: 'private'; message: Message; nick: string; account?: string; leftOut?: number }
   | { kind: 'alert'; message: Message; subject: string }
   | { kind: 'topic'; section: string; link: string };
 

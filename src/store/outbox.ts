@@ -29,8 +29,8 @@ export interface Lane extends Target {
 
 export type LaneSettings = Pick<Lane, 'level' | 'idle' | 'timing'>;
 
-/** Empty while a queue's items are in their lane. Else its feed is paused, or they were refused for good. */
-export type QueueStatus = '' | 'paused' | 'aside';
+/** Empty while a queue's items are in their lane. Else more of their batch is to come, their feed is paused, or they were refused for good. */
+export type QueueStatus = '' | 'gathering' | 'paused' | 'aside';
 
 export interface Backlog extends Lane {
   status: QueueStatus;
@@ -101,12 +101,13 @@ export class Outbox {
       const queue = this.queueFor(lane, feed, status);
       this.sql.run(insert, queue, entry, tag, queuedAt, linesSent, JSON.stringify(content));
     });
-    this.onQueued(lane, queuedAt);
+    if (!status) this.onQueued(lane, queuedAt);
   }
 
   private queueFor(lane: Lane, feed: number | null, status: QueueStatus): number {
     const values = { ...lane, feed, status };
-    const find = `SELECT id FROM queue INDEXED BY queue_by_feed WHERE feed IS @feed AND status = @status AND ${LANE}`;
+    // A lane may be shared by thousands of feeds, and thousands of lanes belong to none.
+    const find = `SELECT id FROM queue INDEXED BY queue_by_${feed === null ? 'lane' : 'feed'} WHERE feed IS @feed AND status = @status AND ${LANE}`;
     const create = `INSERT INTO queue (${LANE_COLUMNS}, status, feed) VALUES (@${LANE_KEYS.join(', @')}, @status, @feed)`;
     return this.sql.value<number>(find, values) ?? Number(this.sql.run(create, values).lastInsertRowid);
   }
@@ -143,6 +144,28 @@ export class Outbox {
   tagged(lane: Lane, tag: string): Item[] {
     const query = `${ITEMS} WHERE ${LANE} AND status = '' AND tag = ? ORDER BY outbox.id`;
     return this.sql.rows<Row>(query, laneOf(lane), tag).map(itemOf);
+  }
+
+  countTagged(lane: Lane, tag: string): number {
+    const query = `SELECT count(*) FROM queue CROSS JOIN outbox ON queue = queue.id WHERE ${LANE} AND status = '' AND tag = ?`;
+    return Number(this.sql.value(query, laneOf(lane), tag));
+  }
+
+  /** Private lines that were queued before a time, apart from those with one tag. */
+  privateBefore(time: number, exceptTag: string, limit: number): (Item & Target)[] {
+    const query = `${ITEMS.replace('SELECT', 'SELECT destination, channel,')} WHERE kind = 'private' AND queued_at < ? AND tag <> ? LIMIT ?`;
+    return this.sql
+      .rows<Row & Target>(query, time, exceptTag, limit)
+      .map((row) => ({ ...row, ...itemOf(row) }));
+  }
+
+  /** If lines wait for so many people, discards those of the one who has waited longest, and says so. */
+  dropLongestAway(mostPeople: number): boolean {
+    const people = "FROM queue INDEXED BY private_queue_by_age WHERE kind = 'private'";
+    if (Number(this.sql.value(`SELECT count(*) ${people}`)) < mostPeople) return false;
+    return (
+      this.sql.run(`DELETE FROM outbox WHERE queue = (SELECT id ${people} ORDER BY head LIMIT 1)`).changes > 0
+    );
   }
 
   remove(id: number): void {
@@ -215,8 +238,9 @@ export class Outbox {
     return Number(this.sql.value(`SELECT total(count) FROM queue WHERE ${ofFeed}`, feedId));
   }
 
-  backlog(): Backlog[] {
-    return this.sql.rows(`${BACKLOG} ${BY_LANE}`);
+  /** Of channels alone, unless people's lanes are asked for. */
+  backlog(withPrivate: boolean = false): Backlog[] {
+    return this.sql.rows(`${BACKLOG} AND (? OR kind <> 'private') ${BY_LANE}`, Number(withPrivate));
   }
 
   backlogOf(feedId: number): Backlog[] {
@@ -252,6 +276,17 @@ export class Outbox {
     const update = `UPDATE queue SET level = @level, idle = @idle, timing = @timing
       WHERE feed = ? AND kind = 'post' AND (level, idle, timing) <> (@level, @idle, @timing)`;
     this.sql.run(update, settings, feedId);
+  }
+
+  gatheringFeeds(): number[] {
+    return this.sql
+      .rows<{ feed: number }>("SELECT DISTINCT feed FROM queue WHERE status = 'gathering'")
+      .map(({ feed }) => feed);
+  }
+
+  endGathering(feedId: number, status: QueueStatus): void {
+    this.sql.run("UPDATE queue SET status = ? WHERE feed = ? AND status = 'gathering'", status, feedId);
+    for (const lane of this.backlogOf(feedId)) if (!lane.status) this.onQueued(laneOf(lane), lane.oldest);
   }
 
   /** Pauses a feed's posts, or frees them along with those that were set aside. */

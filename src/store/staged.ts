@@ -40,11 +40,12 @@ export class Staged {
     this.sql.run('INSERT INTO staged VALUES (?, ?, ?, ?)', id, feedId, now, JSON.stringify(body));
   }
 
-  /** In the order of their arrival. */
-  of(feedId: number, limit: number = -1): StagedEntry[] {
-    const query = 'SELECT entry, body FROM staged WHERE feed = ? ORDER BY entry LIMIT ?';
+  /** A feed's first entries whose ids are above one and at most another, in the order of their arrival. */
+  between(feedId: number, after: number, upTo: number, limit: number): StagedEntry[] {
+    const query =
+      'SELECT entry, body FROM staged WHERE feed = ? AND entry > ? AND entry <= ? ORDER BY entry LIMIT ?';
     return this.sql
-      .rows<{ entry: number; body: string }>(query, feedId, limit)
+      .rows<{ entry: number; body: string }>(query, feedId, after, upTo, limit)
       .map(({ entry, body }) => ({ ...(JSON.parse(body) as Omit<StagedEntry, 'id'>), id: entry }));
   }
 
@@ -61,15 +62,16 @@ export class Staged {
     return this.sql.run('DELETE FROM staged WHERE entry = ?', entry).changes > 0;
   }
 
-  /** Gives the ids of the entries that it removed. */
-  removeAll(feedId: number): number[] {
-    const remove = 'DELETE FROM staged WHERE feed = ? RETURNING entry';
-    return this.sql.rows<{ entry: number }>(remove, feedId).map(({ entry }) => entry);
+  /** Removes a feed's first entries, and gives their ids. */
+  removeFirst(feedId: number, limit: number): number[] {
+    const remove =
+      'DELETE FROM staged WHERE entry IN (SELECT entry FROM staged WHERE feed = ? LIMIT ?) RETURNING entry';
+    return this.sql.rows<{ entry: number }>(remove, feedId, limit).map(({ entry }) => entry);
   }
 
   feeds(): StagedFeed[] {
-    return this.sql.rows(`SELECT feed.id, destination, channel, name, count, oldest FROM
-      (SELECT feed, count(*) AS count, min(queued_at) AS oldest FROM staged GROUP BY feed) AS waiting
-      CROSS JOIN feed ON feed.id = waiting.feed`);
+    return this.sql.rows(`SELECT feed.id, destination, channel, name, count, queued_at AS oldest
+      FROM (SELECT feed, count(*) AS count, min(entry) AS first FROM staged GROUP BY feed) AS waiting
+      CROSS JOIN feed ON feed.id = waiting.feed CROSS JOIN staged ON entry = first`);
   }
 }

@@ -8,6 +8,7 @@ import { Folds } from './folds.js';
 import { History } from './history.js';
 import { Journal } from './journal.js';
 import { JournalSearch } from './journal-search.js';
+import { LargeWrites } from './large-writes.js';
 import { LastStates } from './last-states.js';
 import { LegacyPosts } from './legacy.js';
 import { LinkMemory } from './link-memory.js';
@@ -34,6 +35,7 @@ export class Store {
   readonly outbox: Outbox;
   readonly folds: Folds;
   readonly lastStates: LastStates;
+  readonly largeWrites: LargeWrites;
   readonly staged: Staged;
   readonly journal: Journal;
   readonly journalSearch: JournalSearch;
@@ -64,6 +66,7 @@ export class Store {
     this.outbox = new Outbox(this.sql);
     this.folds = new Folds(this.sql);
     this.lastStates = new LastStates(this.sql);
+    this.largeWrites = new LargeWrites(this.sql, { clock, noted: (error) => this.noted(error) });
     this.staged = new Staged(this.sql);
     this.journal = new Journal(this.sql);
     this.journalSearch = new JournalSearch(this.sql);
@@ -99,6 +102,10 @@ export class Store {
       this.close();
       throw isStorageFault(error) ? new UserError(explainFault(error)) : error;
     }
+  }
+
+  get isOpen(): boolean {
+    return this.sql.isOpen;
   }
 
   /** Call with each new config, before its feeds are used. */

@@ -70,8 +70,8 @@ export const TABLES: Record<string, Table> = {
     prune: [
       // Alerts that were refused for good belong to no feed, so nobody could drop them. They are in the log.
       { keptFor: DAY, where: linesOfNoFeed("status = 'aside'") },
-      // For people who never came back.
-      { keptFor: 7 * DAY, where: linesOfNoFeed("kind = 'private'") },
+      // After a week, one line stands for a person's others. This is for those who never came back.
+      { keptFor: 365 * DAY, where: linesOfNoFeed("kind = 'private'") },
     ],
     rescue: 'replace',
   },
@@ -105,6 +105,7 @@ export const TABLES: Record<string, Table> = {
     prune: [{ keptFor: 60 * DAY, where: "kind = 'source' AND value ->> 'fetchedAt' < @before" }],
     rescue: 'replace',
   },
+  large_write: { key: 'id', feed: null, forget: null, prune: [], rescue: 'replace' },
   plugin_value: { key: 'plugin, key', feed: null, forget: null, prune: [], rescue: 'replace' },
   legacy_post: { key: 'channel, feed, url', feed: null, forget: null, prune: [], rescue: 'add' },
   legacy_feed: { key: 'channel, feed', feed: null, forget: null, prune: [], rescue: 'add' },

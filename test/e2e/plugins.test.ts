@@ -51,7 +51,10 @@ describe.runIf(hasIrcServers()).concurrent('on a real server, a plugin', () => {
     await alice.hears('#alerts', /^Reloaded config.yaml: loaded the plugin own$/);
     expect(await alice.ask('FeedBot', 'count', /for alice/)).toBe('Tally 2 for alice');
     world.write('plugins/own.js', `\n${counter('Broken')} }`);
-    await alice.hears('#alerts', /^Not reloaded: .*plugins\/own.js:14: /);
+    await alice.hears(
+      '#alerts',
+      /^The plugin own does not load: plugins\/own.js:14: .*Its old version goes on$/,
+    );
 
     await bob.do('PRIVMSG FeedBot :spin');
     alice.send('PRIVMSG FeedBot :spin');

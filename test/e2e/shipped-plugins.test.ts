@@ -1,4 +1,5 @@
 import { describe, expect } from 'vitest';
+import subscribe from '../../plugins/subscribe.js';
 import { startInspircd } from '../support/irc-lab.js';
 import { startNewsBot } from '../support/news.js';
 import { hasIrcServers } from '../support/requirements.js';
@@ -98,6 +99,57 @@ test.runIf(hasIrcServers())(
     expect((await world.run(['do', 'remind', '1s', 'x'])).out).toMatch(/^Ask me that in chat/);
   },
 );
+
+describe('the words of a subscription', () => {
+  /** What `subscribe` answers, and whether a post with that title is then sent. */
+  async function subscribed(text, title = '') {
+    const values = new Map();
+    const store = {
+      get: async (key) => values.get(key),
+      set: async (key, value) => values.set(key, value),
+      list: async () => [...values.keys()],
+    };
+    const context = { store, settings: subscribe.defaults };
+    const answer = await subscribe.commands.subscribe.run(
+      { network: 'IRC', nick: 'a', account: 'a', channel: '#a', text },
+      context,
+    );
+    const sent = await subscribe.on.posted(
+      { channel: '#a', feed: 'News', title, summary: '', url: '' },
+      context,
+    );
+    return [answer.split(/[.,] /)[0], sent.length];
+  }
+
+  test.for([
+    ['CVE-2026-*', 'Fix for CVE-2026-1234', 1],
+    ['CVE-2026-*', 'Fix for CVE-2025-1234', 0],
+    ['ferr* night', 'Ferries by night', 1],
+    ['ferr*', 'Transferred', 0],
+    ['rock and roll', 'Rock and roll', 1],
+    ['c++ -O2', 'C++ with -O2', 1],
+    ['node.js', 'Node.js 30', 1],
+  ])('%s, for "%s"', async ([text, title, sent]) => {
+    expect(await subscribed(text, title)).toEqual(['Subscribed', sent]);
+  });
+
+  test.for([
+    'a OR b',
+    'a or b',
+    'a|b',
+    'a, b',
+    'a AND b',
+    'a NOT b',
+    'a -b',
+    '*ing',
+    'a*b',
+    '*',
+    'a.*',
+    '/a+/',
+    '^a',
+    'colou?r',
+  ])('%s are refused', async (text) => expect((await subscribed(text))[0]).not.toBe('Subscribed'));
+});
 
 test('their settings are checked', async ({ world }) => {
   world.config('plugins:\n  subscribe:\n    limit: five\n    perhour: 3\n');

@@ -49,7 +49,7 @@ export async function parseConfig(
   const file = new YamlFile(text.replace(/\r\n?/g, '\n'));
   const found = new Map<string, { line: number; severity: Problem['severity']; text: string }>();
   const add = (line: number, key: string, message: string, severity: Problem['severity']): void => {
-    const label = severity === 'error' ? '' : `${severity}: `;
+    const label = severity === 'error' || severity === 'broken' ? '' : `${severity}: `;
     // Reports each mistake once: an anchor repeats one in many feeds, and a missing ${NAME} also makes its
     // value invalid.
     const identity = `${line} ${key.split('.').at(-1)} ${/\$\{\w+\}/.exec(message)?.[0] ?? message}`;

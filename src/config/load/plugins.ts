@@ -7,7 +7,7 @@ import { suggestion } from '../../text/suggestions.js';
 import type { Config, Plugin, PluginOutline } from '../config.js';
 import { below, type LoadContext } from './context.js';
 import { PLUGINS_FOLDER, readModules } from './module-files.js';
-import { tryModule } from './probe.js';
+import { LoadingTimeout, tryModule } from './probe.js';
 import { BUILT_IN_COMMANDS } from './programs.js';
 
 const SECRET_SETTING = /(?:^|[-_]|api)(?:token|secret|password|key)$/i;
@@ -17,15 +17,42 @@ const KINDS: Record<string, string> = {
   string: 'text in quotes',
 };
 
-/** Cached by path, so that a reload of the config loads only the plugins that have changed. */
-const outlines = new Map<string, { revision: string; outline: PluginOutline }>();
+const NOTHING_DECLARED: PluginOutline = { handlers: {}, commands: [], intervals: [] };
 
-async function outlineFor(module: UserModule, timeLimit: number): Promise<PluginOutline> {
-  const known = outlines.get(module.path);
-  if (known?.revision === module.revision) return known.outline;
-  const outline = await tryModule<PluginOutline>({ kind: 'plugin', module }, timeLimit);
-  outlines.set(module.path, { revision: module.revision, outline });
-  return outline;
+interface Version {
+  module: UserModule;
+  outline: PluginOutline;
+}
+
+/** By the config's folder and the plugin's name, the last version that loaded. It goes on while a newer one is broken. */
+const goodVersions = new Map<string, Version>();
+/** By revision. Other faults are tried anew at each reload, since a missing package may have been installed. */
+const timeouts = new Map<string, LoadingTimeout>();
+
+async function outlineFor(
+  module: UserModule,
+  good: Version | undefined,
+  timeLimit: number,
+): Promise<PluginOutline> {
+  if (good?.module.revision === module.revision) return good.outline;
+  const trial = `${module.path} ${module.revision} ${timeLimit}`;
+  const timeout = timeouts.get(trial);
+  if (timeout) throw timeout;
+  try {
+    return (await tryModule({ kind: 'plugin', module }, timeLimit)) ?? NOTHING_DECLARED;
+  } catch (error) {
+    if (error instanceof LoadingTimeout) timeouts.set(trial, error);
+    throw error;
+  }
+}
+
+/** For a plugin that has never loaded. If it may have `entry`, entries must wait rather than go out unfiltered. */
+function guessedVersion(module: UserModule | undefined, path: string): Version {
+  const mayFilter = !module || /\bentry\b|['"]\.\.?\//.test(module.source);
+  return {
+    module: module ?? { path, source: '', revision: '' },
+    outline: { ...NOTHING_DECLARED, handlers: mayFilter ? { entry: {} } : {} },
+  };
 }
 
 function checkSettings(
@@ -60,23 +87,36 @@ export async function loadPlugins(names: string[], config: Config, context: Load
     if (!isRecord(settings)) continue;
     for (const [key, value] of Object.entries(settings))
       if (SECRET_SETTING.test(key) && typeof value === 'string') secrets.add(value);
+    const module = modules.get(name);
+    const key = join(config.folder, PLUGINS_FOLDER, name);
+    let broken: Plugin['broken'];
     try {
-      const module = modules.get(name);
       if (!module)
         throw new Error(
           `there is no ${PLUGINS_FOLDER}/${name}.js beside the config${suggestion(name, [...modules.keys()])}`,
         );
-      const outline = await outlineFor(module, config.limits.parse.time);
-      for (const command of outline.commands) {
-        const owner = owners.get(command.name.toLowerCase());
-        if (owner) throw new Error(`${owner} has a command "${command.name}" already; rename one of them`);
-        owners.set(command.name.toLowerCase(), `the plugin ${name}`);
-      }
-      if (outline.defaults) checkSettings(settings, outline.defaults, below(context, ['plugins', name]));
-      plugins.push({ name, module, settings: { ...outline.defaults, ...settings }, ...outline });
+      const outline = await outlineFor(module, goodVersions.get(key), config.limits.parse.time);
+      const taken = outline.commands.find((command) => owners.has(command.name.toLowerCase()))?.name;
+      if (taken)
+        throw new Error(
+          `${owners.get(taken.toLowerCase())} has a command "${taken}" already; rename one of them`,
+        );
+      goodVersions.set(key, { module, outline });
     } catch (error) {
-      report(['plugins', name], messageOf(error));
+      report(['plugins', name], messageOf(error), 'broken');
+      broken = { reason: messageOf(error), hasOldVersion: goodVersions.has(key), isMissing: !module };
     }
+    const version = goodVersions.get(key) ?? guessedVersion(module, `${key}.js`);
+    const { defaults, commands } = version.outline;
+    for (const command of commands) owners.set(command.name.toLowerCase(), `the plugin ${name}`);
+    if (defaults && !broken) checkSettings(settings, defaults, below(context, ['plugins', name]));
+    plugins.push({
+      name,
+      module: version.module,
+      settings: { ...defaults, ...settings },
+      ...version.outline,
+      broken,
+    });
   }
   return plugins;
 }

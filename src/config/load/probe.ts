@@ -1,18 +1,15 @@
-import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
 import { inspectPandas, PANDAS_MISSING } from '../../parse/pandas.js';
-import { PACKAGE_FOLDER } from '../../runtime/about.js';
 import { systemClock, within } from '../../runtime/clock.js';
 import { messageOf } from '../../runtime/errors.js';
-import { LEAST_LOADING_TIME, placeIn, type UserModule } from '../../runtime/user-module.js';
-import type { Config, Feed } from '../config.js';
-import type { ModuleTrial } from './probe-worker.js';
+import { ProcessSandbox } from '../../runtime/sandbox.js';
+import { LEAST_LOADING_TIME, placeIn, PLUGIN_MEMORY, type UserModule } from '../../runtime/user-module.js';
+import type { Config, Feed, PluginOutline } from '../config.js';
+import type { ModuleTrial, TrialResult } from './probe-host.js';
 import type { Path, Report } from './problems.js';
 
 const pathOf = (feed: Feed, key: string): Path => ['feeds', feed.section, feed.name, key];
 
-/** Checks what needs another runtime: pandas expressions in Python, and parser modules in a worker thread. */
+/** Checks what needs another runtime: pandas expressions in Python, and parser modules in a process of their own. */
 export async function probeConfig(config: Config, report: Report): Promise<void> {
   const expressions: { feed: Feed; expression: string }[] = [];
   const modules = new Map<UserModule, Feed>();
@@ -36,37 +33,26 @@ export async function probeConfig(config: Config, report: Report): Promise<void>
   }
 }
 
-/**
- * Loads a module in a short-lived worker thread, and resolves to the worker's report. Throws if the module is
- * faulty.
- */
-export async function tryModule<Found>(trial: ModuleTrial, timeLimit: number): Promise<Found> {
-  const { module } = trial;
-  const worker = new Worker(join(PACKAGE_FOLDER, 'dist/config/load/probe-worker.js'), {
-    workerData: trial,
-    execArgv: [],
-    stdout: true,
-    stderr: true,
-  });
-  const loaded = new Promise<[Found]>((resolve, reject) => {
-    worker.once('message', (found: Found) => resolve([found]));
-    worker.on('error', (error) => reject(new Error(syntaxError(module) ?? messageOf(error))));
-    worker.once('exit', () => reject(new Error(`${placeIn(module)} ends before it has loaded`)));
+export class LoadingTimeout extends Error {}
+
+/** Loads a module in a short-lived process, and gives a plugin's outline. Throws if the module is faulty. */
+export async function tryModule(trial: ModuleTrial, timeLimit: number): Promise<PluginOutline | undefined> {
+  const place = placeIn(trial.module);
+  let sandbox: ProcessSandbox<ModuleTrial, TrialResult> | undefined;
+  const loaded = new Promise<TrialResult>((resolve) => {
+    const onEnd = (reason: string): void =>
+      resolve({ error: `${place} ${reason.startsWith('ended') ? 'ends' : reason} before it has loaded` });
+    sandbox = new ProcessSandbox(
+      'config/load/probe-host.js',
+      { memory: PLUGIN_MEMORY },
+      { onMessage: resolve, onEnd },
+    );
+    void sandbox.send(trial);
   });
   const result = await within(systemClock, Math.max(timeLimit, LEAST_LOADING_TIME), loaded).finally(() =>
-    worker.terminate(),
+    sandbox?.end(),
   );
-  if (!result) throw new Error(`${placeIn(module)} does not finish loading`);
-  return result[0];
-}
-
-/** A failed import does not say on which line; `node --check` does. */
-function syntaxError(module: UserModule): string | undefined {
-  const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
-    input: module.source,
-    encoding: 'utf8',
-  });
-  const line = /^\[stdin\]:(\d+)/m.exec(stderr)?.[1];
-  const message = /^SyntaxError: (.*)/m.exec(stderr)?.[1];
-  return line && message && `${placeIn(module, Number(line))}: ${message}`;
+  if (!result) throw new LoadingTimeout(`${place} does not finish loading`);
+  if ('error' in result) throw new Error(result.error);
+  return result.outline;
 }

@@ -3,7 +3,8 @@ import { UserError } from '../../runtime/errors.js';
 export type Path = readonly (string | number)[];
 
 export interface Problem {
-  severity: 'error' | 'warning' | 'note';
+  /** A `broken` plugin fails `check` as an error does, but the bot runs all the same. */
+  severity: 'error' | 'broken' | 'warning' | 'note';
   /** One line: `config.yaml:LINE: key: what is wrong and how to mend it`. */
   text: string;
 }

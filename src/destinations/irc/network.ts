@@ -117,6 +117,10 @@ export class IrcNetwork implements Destination {
     return channel.isJoined ? undefined : `not in the channel: ${channel.problem ?? 'joining'}`;
   }
 
+  isLooking(): boolean {
+    return this.live?.people.presence.isLooking ?? false;
+  }
+
   readyAt(): number {
     return this.live?.session.readyAt() ?? Infinity;
   }

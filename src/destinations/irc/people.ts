@@ -2,6 +2,8 @@ import type { IrcMessage } from 'irc-framework';
 import { personKey, type SendResult } from '../../deliver/destination.js';
 import { type Clock, sleep } from '../../runtime/clock.js';
 import type { Line } from '../../deliver/line.js';
+import type { Message } from '../../text/message.js';
+import { Presence } from './presence.js';
 import type { Session } from './session.js';
 import type { Speaker } from './speaker.js';
 import { whois } from './whois.js';
@@ -16,20 +18,41 @@ export function accountIn({ command, params, tags }: IrcMessage): string | undef
 
 /** Sends private messages, to the nick that a person's account was last seen with. */
 export class People {
+  readonly presence: Presence;
   private readonly nicks = new Map<string, string>();
 
   constructor(
     private readonly session: Session,
     private readonly parts: { clock: Clock; pace(): number; onArrival(key: string): void },
   ) {
+    this.presence = new Presence(session, parts.clock);
     session.on('message', (message) => this.note(message));
   }
 
   async tell({ nick, account, message }: Line & { kind: 'private' }, speaker: Speaker): Promise<SendResult> {
+    const { session, presence } = this;
+    const present = (account && this.nicks.get(session.lowerCase(account))) || nick;
+    const key = personKey({ nick, account });
+    if (!presence.isOnline(present)) {
+      presence.lookFor(present, key, () => this.parts.onArrival(key));
+      return { status: 'retry', why: 'away', reason: `${present} is not online` };
+    }
+    const result = account
+      ? await this.tellAccount(present, account, message, speaker)
+      : await speaker.say(nick, message);
+    // The next try first asks whether the nick is there at all.
+    if (result.status === 'retry') presence.noteGone(present);
+    return result;
+  }
+
+  private async tellAccount(
+    present: string,
+    account: string,
+    message: Message,
+    speaker: Speaker,
+  ): Promise<SendResult> {
     const { session } = this;
-    if (!account) return speaker.say(nick, message);
     // Anybody can take a nick, so the server is asked each time.
-    const present = this.nicks.get(session.lowerCase(account)) ?? nick;
     session.takeTurn();
     if (session.lowerCase((await whois(session, present)).account) !== session.lowerCase(account))
       return { status: 'retry', why: 'away', reason: `${present} is not logged in as ${account}` };

@@ -11,7 +11,7 @@ export interface Screening<Result> {
   plugin: string;
   feed: string;
   channel: string;
-  isUrgent: boolean;
+  rank: 'urgent' | 'entry' | 'retry';
   content: EntryContent;
   /** Gets what the plugin made of it, or undefined if it dropped it, in the transaction that saves its store. */
   keep(content: EntryContent | undefined): Result;
@@ -22,7 +22,7 @@ export type Screen = <Result>(screening: Screening<Result>) => Promise<Result>;
 /** Shows an entry to each plugin that has `entry`, in their order. What `say` or a plugin says is shown to none. */
 export function pluginStage(config: () => Config, screen: Screen): Stage {
   return {
-    check(entry, { feed, settings, save }) {
+    check(entry, { feed, settings, isRetry, save }) {
       const plugin = screeningPlugins(config()).find(({ name }) => !entry.passed.includes(name))?.name;
       if (!plugin || settings.look.isVerbatim) return 'passes';
       const keep = (content: EntryContent | undefined): StagedEntry | Outcome => {
@@ -33,10 +33,11 @@ export function pluginStage(config: () => Config, screen: Screen): Stage {
         return result;
       };
       const origin = { feed: feed.name, channel: labelOf(feed, config()) };
-      const isUrgent = settings.lane.level <= LEVELS.urgent;
+      const rank = settings.lane.level <= LEVELS.urgent ? 'urgent' : 'entry';
       return {
         description: 'a plugin is looking at them',
-        run: () => screen({ plugin, ...origin, isUrgent, content: entry.content, keep }),
+        run: () =>
+          screen({ plugin, ...origin, rank: isRetry ? 'retry' : rank, content: entry.content, keep }),
       };
     },
   };

@@ -6,6 +6,8 @@ import type { PostingSettings, StagedEntry } from '../../store/staged.js';
 export interface Round {
   feed: KnownFeed;
   settings: PostingSettings;
+  /** Its entries have failed before. */
+  isRetry?: boolean;
   /** Stores what a stage made of an entry, for work that must not be done twice. */
   save(entry: StagedEntry, result: StagedEntry | Outcome): void;
 }

@@ -139,7 +139,15 @@ const JOURNAL_INDEXES = `
   CREATE INDEX history_by_fold ON journal (fold, position) WHERE fold NOT NULL;
   CREATE INDEX journal_by_link ON journal (link) WHERE link NOT NULL;
   CREATE INDEX journal_by_alias ON journal (alias) WHERE alias NOT NULL;
+  CREATE INDEX journal_discarded ON journal (feed, id, fate) WHERE fate IN ('dropped', 'repeat');
   CREATE INDEX unposted_by_age ON journal (at) WHERE position IS NULL AND fate <> 'waiting';
+`;
+
+const LARGE_WRITES = `
+  CREATE TABLE large_write (id INTEGER PRIMARY KEY, batch TEXT NOT NULL, writer TEXT NOT NULL, body TEXT NOT NULL) STRICT;
+  CREATE INDEX large_write_by_batch ON large_write (batch);
+  CREATE INDEX queue_gathering ON queue (feed) WHERE status = 'gathering';
+  CREATE INDEX private_queue_by_age ON queue (head) WHERE kind = 'private';
 `;
 
 export const TO_FORMAT_4 = [
@@ -149,4 +157,5 @@ export const TO_FORMAT_4 = [
   LINES_INTO_POSTS,
   SCREENING_INTO_STAGED,
   JOURNAL_INDEXES,
+  LARGE_WRITES,
 ].join('');
