@@ -16,9 +16,9 @@ export const FAULTS = {
     '!store.feeds.current(feedId) ? []',
   ],
   'a waiting copy holds back another': ['store/seen.js', "AND fate = 'waiting'", 'AND FALSE'],
-  'a dropped link is suppressed in other feeds': ['store/seen.js', 'AND NOT was_dropped', ''],
+  'a dropped link is suppressed in other feeds': ['store/seen.js', 'AND NOT is_unposted', ''],
   'two copies are both posted': ['deliver/copies.js', 'entry ? store.journal.copiesOf(entry) : []', '[]'],
-  'another query ignores `new`': ['intake/first-read.js', 'readsOtherwise && isOtherList(page)', 'false'],
+  'another query ignores `new`': ['intake/first-read.js', 'isOtherList(page, 1 / 5)', 'false'],
   'an edited rewrite reposts': ['intake/novelty.js', 'rewritten?.has(candidate)', 'false'],
   'a `sub.url` that never matches ends the matching by id': [
     'pipeline/rewrites.js',

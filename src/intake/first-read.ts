@@ -10,20 +10,14 @@ export interface JudgedPage extends Page {
   verdicts: Verdict[];
 }
 
-/** A new URL that lists known entries is the same feed at another address, and all that is new there is news. */
-function isNewSource({ key, parent, verdicts }: JudgedPage, earlier: EarlierReads | undefined): boolean {
-  return !parent && earlier?.pages?.includes(key) === false && verdicts.length > 0 && !verdicts.some(isKnown);
-}
-
 /**
- * After an edit of the query or the parser, one address may yield another list, which may overlap with the old one. It
- * is the same list if most of it is known, or if a fair share is and the unknown entries all stand before that.
+ * After an edit, a page may be the old list with news on top, or another list that overlaps with it. It is the old one
+ * if most of it is known, or if it ends with known entries, and those make up at least the share `leastKnown`.
  */
-function isOtherList({ parent, error, verdicts }: JudgedPage): boolean {
-  if (parent || verdicts.length === 0) return !parent && error !== undefined;
+function isOtherList({ verdicts }: JudgedPage, leastKnown: number): boolean {
   const known = verdicts.filter(isKnown).length;
-  const standAtTheEnd = known >= verdicts.length / 5 && verdicts.slice(-known).every(isKnown);
-  return known <= verdicts.length / 2 && !standAtTheEnd;
+  const endsWithKnown = verdicts.slice(-1).some(isKnown) && known >= leastKnown * verdicts.length;
+  return verdicts.length > 0 && known <= verdicts.length / 2 && !endsWithKnown;
 }
 
 /** The keys of the pages that are read for the first time, and to which `new` therefore applies. */
@@ -36,11 +30,12 @@ export function firstPagesOf(
   const readsOtherwise = editsSince(earlier, feed).has('reading');
   const keys = new Set<string>();
   for (const page of pages) {
-    const isFirst =
-      isNewFeed ||
-      isNewSource(page, earlier) ||
-      (readsOtherwise && isOtherList(page)) ||
-      earlier?.unread?.includes(page.key);
+    const isNewUrl = earlier?.pages?.includes(page.key) === false;
+    // A wider query or selector may well end with the old list, so there it takes more than one known entry.
+    const isNewList =
+      (isNewUrl && isOtherList(page, 0)) ||
+      (readsOtherwise && (page.error !== undefined || isOtherList(page, 1 / 5)));
+    const isFirst = isNewFeed || (isNewList && !page.parent) || earlier?.unread?.includes(page.key);
     if (isFirst || (page.parent && keys.has(page.parent.key))) keys.add(page.key);
   }
   return keys;

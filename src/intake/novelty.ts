@@ -89,6 +89,7 @@ export class Novelty {
     const fresh = judged.flatMap(({ candidate, old }) => (old || this.goesById(candidate) ? [] : candidate));
     const rewritten = this.hasHashes ? this.givenForms.knownAmong(fresh, facts.quirks) : undefined;
     const inherited = this.isNewFeed ? this.seenByPredecessors(fresh) : undefined;
+    for (const { entry } of inherited?.keys() ?? []) this.seen.markUnposted(entry.hashes.link);
     this.givenForms.remember(facts.candidates);
 
     const verdicts = judged.map(({ candidate, old, despite }) =>

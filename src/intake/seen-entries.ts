@@ -117,6 +117,11 @@ export class SeenEntries {
       this.learned.set(link, { isShared: true, traits: row?.traits ?? '' });
   }
 
+  markUnposted(link: number): void {
+    const row = this.learned.get(link);
+    if (row) this.learned.set(link, { ...row, isUnposted: true });
+  }
+
   private matches(hashes: EntryHashes, traitsAt: (key: number) => string | null | undefined): Match[] {
     const keys = keysOf(hashes);
     const own = traitsOf(hashes);

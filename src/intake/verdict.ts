@@ -16,8 +16,9 @@ export interface Verdict {
   links?: number[];
 }
 
-export function isKnown({ old }: Verdict): boolean {
-  return old !== undefined && old !== TWICE;
+/** Whether the feed has had the entry before this read. */
+export function isKnown({ old, entry }: Verdict): boolean {
+  return Boolean(entry.isUpdate) || (old !== undefined && old !== TWICE);
 }
 
 export function isAdmitted({ old, skipped, isUnconfirmed }: Verdict): boolean {

@@ -84,7 +84,7 @@ export class Journal {
     this.sql.run('UPDATE journal SET fate = ?, reason = ?, at = ? WHERE id = ?', fate, reason, at, entry);
     if (fate !== 'dropped') return;
     // The hash outlasts this row, and must not keep another feed from posting the link.
-    const mark = `UPDATE seen SET was_dropped = 1
+    const mark = `UPDATE seen SET is_unposted = 1
       WHERE (feed, hash) = (SELECT feed, link FROM journal WHERE id = ? AND dedup NOT NULL)`;
     this.sql.run(mark, entry);
   }

@@ -10,6 +10,8 @@ export interface SeenRow {
   isShared?: boolean;
   /** For a link of format 1: its entry had an id. */
   hadId?: boolean;
+  /** For a link that is recorded for the first time: its entry is another feed's to post, so it must keep no copy back. */
+  isUnposted?: boolean;
 }
 
 export const BARE_ROW: SeenRow = { traits: null };
@@ -37,17 +39,22 @@ export class Seen {
   }
 
   record(feedId: number, rows: ReadonlyMap<number, SeenRow>): void {
-    const insert = `INSERT INTO seen (feed, hash, link_flag, traits)
-      SELECT ?, value ->> 0, value ->> 1, value ->> 2 FROM json_each(?) WHERE TRUE
+    const insert = `INSERT INTO seen (feed, hash, link_flag, traits, is_unposted)
+      SELECT ?, value ->> 0, value ->> 1, value ->> 2, value ->> 3 FROM json_each(?) WHERE TRUE
       ON CONFLICT DO UPDATE SET link_flag = excluded.link_flag, traits = excluded.traits`;
-    const values = Array.from(rows, ([hash, { isShared, traits }]) => [hash, isShared ? SHARED : 0, traits]);
+    const values = Array.from(rows, ([hash, { isShared, traits, isUnposted }]) => [
+      hash,
+      isShared ? SHARED : 0,
+      traits,
+      isUnposted ? 1 : 0,
+    ]);
     if (rows.size > 0) this.sql.run(insert, feedId, JSON.stringify(values));
   }
 
   /** The name of another feed in this channel that has met the link, unless its entry still waits or was dropped. */
   otherFeedThatHad({ destination, channel }: Target, feedId: number, link: number): string | undefined {
     const query = `SELECT name FROM seen JOIN feed ON feed.id = seen.feed
-      WHERE hash = @link AND destination = @destination AND channel = @channel AND seen.feed <> @feedId AND NOT was_dropped
+      WHERE hash = @link AND destination = @destination AND channel = @channel AND seen.feed <> @feedId AND NOT is_unposted
         AND NOT EXISTS (SELECT 1 FROM journal INDEXED BY journal_by_link
           WHERE link = @link AND journal.feed = seen.feed AND fate = 'waiting') LIMIT 1`;
     return this.sql.value<string>(query, { link, destination, channel, feedId });

@@ -61,9 +61,15 @@ function mayBeRepeat(world, feed, row, rows) {
   return rows.some((other) => {
     if (other.uid === feed.uid || other.label !== row.label || other.channel !== row.channel) return false;
     const otherFeed = world.feeds[other.uid - 1];
-    // A copy takes the others' place when its burst is put together, and may then be dropped before it is sent.
+    // A copy takes the others' place when its burst is put together. It may then be dropped, or yield to a third.
+    const hasYielded =
+      other.fate === 'repeat' &&
+      rows.some((third) => third.label === row.label && third.channel === row.channel && isOut(third));
     const hasGone =
-      isOut(other) || other.fate === 'skipped' || (other.fate === 'dropped' && otherFeed.wasDropped);
+      isOut(other) ||
+      hasYielded ||
+      other.fate === 'skipped' ||
+      (other.fate === 'dropped' && otherFeed.wasDropped);
     return hasGone && (feed.dedup || (otherFeed.dedup && other.id > row.id));
   });
 }

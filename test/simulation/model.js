@@ -17,11 +17,12 @@ export class FeedModel {
     const isKnown = ({ number }) => editions.has(number) || (isNewFeed && inherited().has(number));
     const known = passing.filter(isKnown);
     const hasOtherQuery = lastRead?.queries !== queries;
-    const isOldList =
+    const isOldList = (leastKnown) =>
+      passing.length === 0 ||
       known.length > passing.length / 2 ||
-      (known.length >= passing.length / 5 && passing.slice(-known.length).every(isKnown));
+      (isKnown(passing.at(-1)) && known.length >= leastKnown * passing.length);
     const isFirst =
-      isNewFeed || (hasOtherQuery && !isOldList) || (lastRead.moves !== moves && known.length === 0);
+      isNewFeed || (hasOtherQuery && !isOldList(1 / 5)) || (lastRead.moves !== moves && !isOldList(0));
     const changed = known.filter(({ number, edition }) => (editions.get(number) ?? edition) !== edition);
     const isNewLayout = changed.length >= 4 && changed.length > known.length / 2;
     const updated = feed.updates && !isNewLayout && !hasOtherQuery ? changed : [];

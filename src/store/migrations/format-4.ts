@@ -57,7 +57,7 @@ const HISTORY_INTO_JOURNAL = `
     position INTEGER,
     fold INTEGER
   ) STRICT;
-  ALTER TABLE seen ADD COLUMN was_dropped INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE seen ADD COLUMN is_unposted INTEGER NOT NULL DEFAULT 0;
 
   CREATE TEMP TABLE author AS
     SELECT destination, channel, feed AS name, max(id), link_key(url) AS link FROM history GROUP BY 1, 2, 3;
