@@ -1,5 +1,6 @@
 import { styleText } from 'node:util';
 import { fit } from '../deliver/fit.js';
+import { laneSettings, timingOf } from '../deliver/timing.js';
 import { ircText, roomFor } from '../destinations/irc/line.js';
 import { toTerminal } from '../destinations/styling.js';
 
@@ -74,12 +75,15 @@ function readableLines(findings: Findings, { raw, explain }: PreviewOptions, roo
   };
   const droppedLine = ({ title, url, rule }: Rejected): string =>
     `  ${paint('red', '-')} ${' '.repeat(10)}  ${oneLine(excerpt(title || url, 70))}  ${paint('yellow', `(${oneLine(rule)})`)}`;
+  const { burst = Infinity } = timingOf(laneSettings(feed));
   const hints = [
     feed.settings.hook && 'This is a webhook: it has nothing to read.',
     entries.some(({ isUnconfirmed }) => isUnconfirmed) &&
       'This change is posted once watch.confirm reads have shown it.',
     entries.some(({ skipped }) => skipped) &&
       'A first read posts those marked +, and counts the rest as seen; `new` changes that.',
+    entries.filter(({ isPosted }) => isPosted).length > burst &&
+      `One line stands for all but the first ${burst} of those marked +, as \`burst\` says.`,
     !explain && old.length + dropped.length > 0 && '--explain lists the others, each with its reason.',
   ];
   return [

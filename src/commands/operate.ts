@@ -58,6 +58,12 @@ export function flush(call: Call): Answer {
 
 export function resume(call: Call): Answer {
   const { pauses, delivery, config, store } = call.bot;
+  const removed = placeLabelled(config(), call.args) ? [] : removedFeeds(call);
+  if (removed.length > 0) {
+    pauses.resumeRemoved(removed);
+    delivery.rescan();
+    return `Resumed what ${call.args} has left waiting`;
+  }
   const [scope, name] = scopeOf(call);
   const countAside = (): number => store.outbox.backlog().filter(({ status }) => status === 'aside').length;
   const pausesBefore = pauses.scopes(config()).length;

@@ -5,7 +5,8 @@ import type { Store } from '../store/store.js';
 /** The fate of an entry whose link the channel has had from another feed. */
 export function repeatOf({ feedName, fate, at }: EarlierCopy): Outcome {
   const time = new Date(at).toISOString().replace(/T(.{5}).*/, ' $1 UTC');
-  return { fate: 'repeat', reason: `dedup: ${feedName} had its link in this channel (${fate} at ${time})` };
+  const deed = fate === 'skipped' ? 'skipped its link as old' : `${fate} its link`;
+  return { fate: 'repeat', reason: `dedup: ${feedName} ${deed} in this channel at ${time}` };
 }
 
 /** With `dedup: channel`, the copy that goes out first takes the place of those that still wait. */

@@ -89,6 +89,11 @@ export class Pauses {
     this.loop.wake();
   }
 
+  /** For feeds that the config no longer names. */
+  resumeRemoved(feedIds: number[]): void {
+    this.set(feedIds.map(feedPauseKey), undefined);
+  }
+
   /** Lifts every pause within the scope, and gives lines that were set aside another try. */
   resume(scope: Scope, { places }: Config): void {
     if (isFeedScope(scope)) return this.set([this.keyOf(scope)], undefined);

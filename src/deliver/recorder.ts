@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Alerts } from '../alerts/alerts.js';
 import { type Config, targetKey, type Target, TERMINAL } from '../config/config.js';
+import { joinedTitle } from '../pipeline/entry.js';
 import type { Clock } from '../runtime/clock.js';
 import { Loop } from '../runtime/loop.js';
 import type { Log } from '../runtime/log.js';
@@ -191,7 +192,12 @@ export class Recorder {
     if (!entry || !feed) return;
     if (item.post.isFromPlugin) return store.journal.settle(entry, outcome, now);
     const { title, url, shortUrl = '' } = shownPost(item);
-    store.journal.publish(entry, { ...outcome, title, url }, fold, now);
+    store.journal.publish(
+      entry,
+      { ...outcome, title: item.post.message ? title : joinedTitle({ ...item.post, title }), url },
+      fold,
+      now,
+    );
     retireCopies(store, item, outcome.fate, now);
     queueTopics(store, target, item, now);
     if (config.github && target.destination !== TERMINAL) {

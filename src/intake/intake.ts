@@ -1,5 +1,5 @@
 import type { Feed, Target } from '../config/config.js';
-import { contentOf } from '../pipeline/entry.js';
+import { contentOf, joinedTitle } from '../pipeline/entry.js';
 import type { Clock } from '../runtime/clock.js';
 import { Turns } from '../runtime/turns.js';
 import type { JournalRow } from '../store/journal.js';
@@ -44,7 +44,7 @@ function journalRowOf({ entry, links, old, skipped = old }: Verdict, feed: Feed 
   return {
     fate: skipped ? 'skipped' : 'waiting',
     reason: skipped ?? '',
-    title: entry.title,
+    title: joinedTitle(entry),
     url: entry.url,
     link: entry.url ? entry.hashes.link : undefined,
     alias: entry.given?.link === entry.hashes.link ? undefined : entry.given?.link,

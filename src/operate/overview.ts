@@ -1,7 +1,7 @@
 import type { Config, Feed } from '../config/config.js';
 import type { Delivery } from '../deliver/delivery.js';
 import type { Waiting } from '../deliver/waiting.js';
-import type { Recorder } from '../deliver/recorder.js';
+import { labelOf, type Recorder } from '../deliver/recorder.js';
 import type { Pauses } from '../deliver/pauses.js';
 import type { StageRunner } from '../intake/stages/runner.js';
 import type { FeedState } from '../poll/feed-state.js';
@@ -66,11 +66,18 @@ export function waitingOf({ store, delivery, stages }: BotView, feed: Feed): Wai
   return [...delivery.waiting(store.outbox.backlogOf(feedId)), ...stages.waiting(feedId)];
 }
 
-function pausedIn({ config, pauses }: BotView): string[] {
-  return pauses.scopes(config()).map((scope) => {
+function pausedIn({ config, pauses, store }: BotView): string[] {
+  const present = pauses.scopes(config()).map((scope) => {
     const remaining = pauses.remaining(scope);
     return describeScope(scope, config()) + (remaining < Infinity ? ` (${duration(remaining)} more)` : '');
   });
+  const removed = store.outbox
+    .waitingFeeds()
+    .filter(({ id }) => !store.feeds.current(id) && pauses.coversFeed(id));
+  return [
+    ...present,
+    ...removed.map((feed) => `${feed.name} in ${labelOf(feed, config())} (no longer in the config)`),
+  ];
 }
 
 export function overviewOf(bot: BotView): Overview {

@@ -7,7 +7,7 @@ import type { Backlog } from '../store/outbox.js';
 import type { Store } from '../store/store.js';
 import { isWebUrl } from '../text/links.js';
 import { type Message, plainMessage, type Span } from '../text/message.js';
-import { listed, relative } from '../text/wording.js';
+import { duration, listed, relative } from '../text/wording.js';
 
 const LINK_WITHOUT_SCHEME = /^[\w-]+(?:\.[\w-]+)+\/\S*$/;
 const MOST_FEEDS_NAMED = 5;
@@ -38,9 +38,11 @@ export interface WhyRow {
   at: string;
 }
 
-function linkIn(text: string): number | undefined {
-  const link = LINK_WITHOUT_SCHEME.test(text) ? `https://${text}` : text;
-  return isWebUrl(link) && !/\s/.test(link) ? linkKey(link) : undefined;
+/** The hashes of the link in a text: as it is, and as it may have been before somebody copied it from a browser. */
+function linksIn(text: string): number[] {
+  const link = LINK_WITHOUT_SCHEME.test(text) ? `https://${text}` : text.split(' ').find(isWebUrl);
+  const bare = link?.replace(/#.*/, '').replace(/\/$/, '');
+  return link ? [link, `${bare}`, `${bare}/`].map(linkKey) : [];
 }
 
 /** What became of the entries that a question means, the latest first. */
@@ -48,11 +50,13 @@ export async function fatesOf(
   { config, store, whyWaiting }: WhyParts,
   { text, target, limit }: WhyQuestion,
 ): Promise<WhyRow[]> {
-  const link = linkIn(text);
+  const links = linksIn(text);
   const { journalSearch } = store;
-  const entries = link
-    ? journalSearch.byLink(target, link, limit)
-    : await journalSearch.byWords(target, text, limit);
+  const entries =
+    links.length > 0
+      ? (links.map((link) => journalSearch.byLink(target, link, limit)).find((found) => found.length > 0) ??
+        [])
+      : await journalSearch.byWords(target, text, limit);
   const reasonOf = ({ id, feedId, fate, reason }: JournalEntry): string =>
     fate === 'waiting' ? whyWaiting(feedId, store.outbox.backlogAround(id)) : reason;
   return entries.map((entry) => {
@@ -77,7 +81,8 @@ export async function answerWhy(parts: WhyParts, question: WhyQuestion, now: num
     .slice(0, question.limit)
     .map(({ channel, feed, title, url, fate, reason, at }): Message => {
       const link: Span[] = url ? [{ text: ' → ' }, { text: url, role: 'link', optional: true }] : [];
-      const when = `${fate === 'waiting' ? 'since ' : ''}${relative(Date.parse(at), now)}`;
+      const when =
+        fate === 'waiting' ? `for ${duration(now - Date.parse(at))}` : relative(Date.parse(at), now);
       const verdict = `${fate} in ${channel} ${when}${reason && ` (${reason})`}: `;
       return { spans: [{ text: verdict }, { text: `[${feed}] ${title}`, role: 'elastic' }, ...link] };
     });
@@ -87,11 +92,11 @@ export async function answerWhy(parts: WhyParts, question: WhyQuestion, now: num
 }
 
 function nothingFound({ config, store }: WhyParts, { text, target }: WhyQuestion): string {
-  const link = linkIn(text);
+  const [link] = linksIn(text);
   const feeds = link ? store.seen.feedsThatSaw(link, target, MOST_FEEDS_NAMED) : [];
   const names = feeds.map((feed) => `${feed.name} in ${labelOf(feed, config)}`);
   if (names.length > 0)
     return `${listed(names)} had that link, but the journal has no row for it: that was too long ago, or it counted as an entry that was known already`;
   const what = link ? 'that link' : 'those words in its title';
-  return `No entry with ${what} is in the journal. Either no feed has listed it yet, or that was too long ago; "status FEED" says when a feed was last read`;
+  return `No entry with ${what} is in the journal. No feed has listed it yet, or that was too long ago, or it is a known entry in a new form; "feedcrier preview FEED --explain" shows those`;
 }

@@ -50,6 +50,11 @@ export interface Entry extends EntryContent, Pick<Draft, 'isLinkless' | 'linkRew
   oldUrl?: string;
 }
 
+/** The title in one line, which shows where the lines of a notification ended. */
+export function joinedTitle({ title, lines }: EntryContent): string {
+  return lines?.join(' | ') ?? title;
+}
+
 export function contentOf(entry: EntryContent): EntryContent {
   const {
     title,

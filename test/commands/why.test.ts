@@ -47,7 +47,7 @@ describe.concurrent('why', () => {
       'First Story 5: folded (burst: 2; one line stood for 2 entries)',
       'First Story 6: folded (burst: 2; one line stood for 2 entries)',
       expect.stringMatching(
-        /^Second Story 2: repeat \(dedup: First had its link in this channel \(posted at .* UTC/,
+        /^Second Story 2: repeat \(dedup: First posted its link in this channel at .* UTC/,
       ),
       expect.stringMatching(/^Second Story 9: waiting \(held for the digest; they go at .*no bot is running/),
     ]);
@@ -65,6 +65,8 @@ describe.concurrent('why', () => {
     expect((await world.run(['why', 'example.org/1'])).lines).toEqual([
       expect.stringMatching(/^filtered in #news .* \(blacklist.title: 1\$\): \[First\] Story 1 → https/),
     ]);
+    for (const text of [`[First] Story 4 → ${SITE}/4`, `${SITE}/4/`, `${SITE}/4#comments`])
+      expect(await why(world, text)).toMatchObject([row]);
     expect((await world.run(['why', 'tides'])).out).toContain('No entry with those words');
   });
 

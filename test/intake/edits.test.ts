@@ -146,6 +146,39 @@ describe.concurrent('nothing that the source has not changed is posted again', (
   });
 });
 
+describe.concurrent('a new URL', () => {
+  const readAt = (world, name, document, settings) =>
+    postsWith(world, { Feed: { url: world.write(name, document), ...settings } });
+
+  test('that adds older entries behind the known ones posts what `new` allows', async ({ world }) => {
+    await readAt(world, 'short', stories([20, 19, 18, 17, 16]));
+    expect(numbersIn(await readAt(world, 'long', stories(range(1, 20).reverse())))).toEqual([15, 14, 13]);
+  });
+
+  test('is the old list also if its one known entry has been updated', async ({ world }) => {
+    const settings = { updates: true, new: 0 };
+    const listing = (numbers, state) =>
+      rss(...numbers.map((n) => item(`Story ${n}`, `${SITE}/${n}`, { more: text(state) })));
+    await readAt(world, 'old', listing([1], 'Open'), settings);
+    expect(numbersIn(await readAt(world, 'new', listing([3, 2, 1], 'Closed'), settings))).toEqual([3, 2, 1]);
+  });
+
+  test('under a new name leaves a paused backlog that status names and resume frees', async ({ world }) => {
+    const configure = (name, url) =>
+      world.config({ feeds: { '#news': { [name]: { url, period: '200ms' } } } });
+    configure('Old', world.write('old', stories([1])));
+    const bot = world.start();
+    await bot.printed(/Story 1/);
+    await bot.ask('pause Old', /Paused/);
+    world.write('old', stories([2, 1]));
+    await bot.logged(/1 new, 1 seen/);
+    configure('New', world.write('new', stories([2, 1])));
+    await bot.printed(/Reloaded/);
+    expect(await bot.ask('status', /^Paused/)).toBe('Paused: Old in #news (no longer in the config)');
+    expect(await bot.ask('resume Old', /Story/)).toContain('[Old] Story 2');
+  });
+});
+
 describe.concurrent('a rewrite of links', () => {
   test('that never matches leaves entries matched by their ids', async ({ world }) => {
     const settings = sub('url', '^https://elsewhere.example/', `${SITE}/`);

@@ -77,7 +77,7 @@ describe.concurrent('a webhook of three lines, with `burst: 2`,', () => {
     await post('text', TEXT, BEARER);
     await settled();
     expect((await world.run(['do', 'last', 'Ops', '5'])).lines).toEqual([
-      expect.stringContaining('[Ops] Down'),
+      expect.stringContaining('[Ops] Down | Since noon | Ana is on it'),
     ]);
   });
 });
