@@ -88,7 +88,7 @@ export async function importOpml(
 
 export async function exportOpml({ configPath, log, secrets }: Invocation): Promise<number> {
   const { config } = await loadConfig(configPath, secrets);
-  const xml = markupTag(secrets);
+  const xml = markupTag((text) => secrets.hide(text));
   const folders = new Map<string, ReturnType<typeof xml>[]>();
   for (const feed of config.feeds) {
     // Another reader could do nothing with a scraped page, and must not be given a secret.

@@ -52,7 +52,7 @@ export async function explainFates(
   const [first = '', ...rest] = question.args.split(' ');
   const target = /[#&]/.test(first) && rest.length > 0 ? placeLabelled(config, first) : undefined;
   const asked = { target, text: target ? rest.join(' ') : question.args, limit: MOST_FATES_IN_SHELL };
-  const shown = (text: string): string => oneLine(secrets.hide(text));
+  const shown = (text: string): string => oneLine(secrets.hideInPost(text));
   const lines = await withStore(config, log, async (store) => {
     const parts = partsWithoutBot(config, store);
     if (asJson) return (await fatesOf(parts, asked)).map((row) => printableJson(row, shown));

@@ -41,6 +41,8 @@ export interface Command {
   permission: Role;
   help: string;
   answersPrivately?: boolean;
+  /** Its answers quote posts, whose links must stay whole even if a variable holds their host. */
+  quotesPosts?: boolean;
   handler(call: Call): Answer | Promise<Answer>;
   /** The same facts, for `--json`: one object, or one for each line. */
   report?(call: Call): object | Promise<object[]>;
@@ -49,6 +51,11 @@ export interface Command {
 export function splitCommand(text: string): { name: string; args: string } {
   const [name = '', ...words] = collapseSpaces(oneLine(text)).split(' ');
   return { name, args: words.join(' ') };
+}
+
+/** How secrets are taken out of a command's answer. */
+export function hiderFor({ secrets }: Controls, { quotesPosts }: Partial<Command>): (text: string) => string {
+  return (text) => (quotesPosts ? secrets.hideInPost(text) : secrets.hide(text));
 }
 
 export function messagesOf(answer: Answer): AnswerLine[] {

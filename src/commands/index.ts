@@ -6,7 +6,7 @@ import { RateLimit } from '../runtime/rate-limit.js';
 import { suggestion } from '../text/suggestions.js';
 import { MINUTE, SECOND } from '../text/units.js';
 import { excerpt } from '../text/wording.js';
-import { type Answer, type Command, type Controls, messagesOf, splitCommand } from './command.js';
+import { type Answer, type Command, type Controls, hiderFor, messagesOf, splitCommand } from './command.js';
 import { commandsOf } from './table.js';
 
 const RANKS: Record<Role, number> = { anyone: 0, operator: 1, admin: 2 };
@@ -81,6 +81,7 @@ export class Commands {
         asker,
         role,
         await command.handler({ bot: this.bot, request, role, args, room, allowed: all.filter(mayRun) }),
+        command,
       );
     } catch (error) {
       this.reply(asker, role, error instanceof UserError ? error.message : 'That failed; the log says why');
@@ -88,12 +89,18 @@ export class Commands {
     }
   }
 
-  private reply({ destination, replyTo, channel, nick }: CommandRequest, role: Role, answer: Answer): void {
+  private reply(
+    { destination, replyTo, channel, nick }: CommandRequest,
+    role: Role,
+    answer: Answer,
+    command: Partial<Command> = {},
+  ): void {
+    const hide = hiderFor(this.bot, command);
     const lines = messagesOf(answer);
     if (role === 'anyone' && !this.publicLines.take(destination, lines.length))
       return lines.forEach(({ onDone }) => onDone?.(false));
     for (const { spans, onDone } of lines) {
-      const hidden = spans.map((span) => ({ ...span, text: this.bot.secrets.hide(span.text) }));
+      const hidden = spans.map((span) => ({ ...span, text: hide(span.text) }));
       const message = { spans: [...(channel ? [{ text: `${nick}: ` }] : []), ...hidden] };
       this.bot.delivery.reply(destination, {
         to: replyTo,

@@ -6,7 +6,7 @@ import type { Log } from '../runtime/log.js';
 import { textOf } from '../text/message.js';
 import { suggestion } from '../text/suggestions.js';
 import { excerpt, oneLine, printableJson } from '../text/wording.js';
-import { type Call, type Controls, messagesOf, splitCommand } from './command.js';
+import { type Call, type Controls, hiderFor, messagesOf, splitCommand } from './command.js';
 import { COMMANDS, commandsOf } from './table.js';
 
 function requestOf(text: string, destination: string): CommandRequest {
@@ -48,7 +48,7 @@ export async function answerShell(question: ShellQuestion, bot: Controls, log: L
 
   const request = requestOf(`${name} ${args}`, bot.config().main);
   const call: Call = { bot, request, role: 'admin', args, room: () => Infinity, allowed };
-  const shown = (text: string): string => oneLine(bot.secrets.hide(text));
+  const shown = (text: string): string => oneLine(hiderFor(bot, command)(text));
   try {
     if ('asJson' in question && question.asJson && command.report)
       return {

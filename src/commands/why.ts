@@ -6,12 +6,12 @@ import type { Answer, Call } from './command.js';
 export const MOST_FATES_IN_SHELL = 200;
 const MOST_FATES_IN_CHAT = 5;
 
-function partsOf({ bot: { config, store, delivery, stages } }: Call): WhyParts {
+function partsOf({ bot: { config, store, secrets, delivery, stages } }: Call): WhyParts {
   return {
     config: config(),
     store,
     whyWaiting: (feedId, backlog) =>
-      (backlog ? delivery.waiting([backlog]) : stages.waiting(feedId))[0]?.reason ?? '',
+      secrets.hide((backlog ? delivery.waiting([backlog]) : stages.waiting(feedId))[0]?.reason ?? ''),
   };
 }
 

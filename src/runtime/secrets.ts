@@ -11,17 +11,26 @@ export function tokensIn(url: string): string[] {
   return path.split(/[/?&=]/).filter((piece) => /^(?=.*\d).{8}|.{16}/.test(piece));
 }
 
+/** The secrets to take out of one feed's posts, as plain data that can cross to a worker. */
+export interface SecretWords {
+  /** Those of all feeds, as JSON. One text is quick to copy and to compare, however many they are. */
+  common: string;
+  own: string[];
+}
+
 /** Every secret that the process has met. All text for a log, an alert, a reply or a page passes through. */
 export class Secrets {
   private readonly all = new Mask();
-  private readonly distinctive = new Mask();
+  private readonly distinctive = new Set<string>();
   private readonly wordlike = new Set<string>();
+  private common: string | undefined;
 
   add(secret: string | undefined): void {
     if (!secret || UNFILLED.test(secret)) return;
     this.addPrivate(secret);
     if (DISTINCTIVE.test(secret)) this.distinctive.add(secret);
     else this.wordlike.add(secret);
+    this.common = undefined;
     for (const token of tokensIn(secret)) this.add(token);
   }
 
@@ -30,18 +39,41 @@ export class Secrets {
     for (const text of [value, ...tokensIn(value)]) if (!UNFILLED.test(text)) this.all.add(text);
   }
 
+  /** For the bot's own words, which may quote the config. It also hides what is only private. */
   hide(text: string): string {
     return this.all.hide(text);
   }
 
-  /** A secret that could be an ordinary word is hidden only in the posts of a feed whose `settings` hold it. */
-  censorFor(settings: unknown): Censor | undefined {
-    const own = new Mask();
-    const written = this.wordlike.size > 0 ? JSON.stringify(settings) : '';
-    for (const secret of this.wordlike) if (written.includes(secret)) own.add(secret);
-    const masks = [this.distinctive, own].filter((mask) => !mask.isEmpty);
-    return masks.length > 0 ? new Censor(masks) : undefined;
+  /** For a post wherever it is shown again. Its feed's own secrets were taken out when it came. */
+  hideInPost(text: string): string {
+    return this.censorFor([])?.text(text) ?? text;
   }
+
+  /** A secret that could be an ordinary word is hidden only in the posts of a feed whose `settings` hold it. */
+  wordsFor(settings: unknown): SecretWords | undefined {
+    const written = this.wordlike.size > 0 ? JSON.stringify(settings) : '';
+    const own = [...this.wordlike].filter((secret) => written.includes(secret));
+    this.common ??= JSON.stringify([...this.distinctive]);
+    return this.distinctive.size + own.length > 0 ? { common: this.common, own } : undefined;
+  }
+
+  censorFor(settings: unknown): Censor | undefined {
+    const words = this.wordsFor(settings);
+    return words && censorOf(words);
+  }
+}
+
+function maskOf(secrets: string[]): Mask {
+  const mask = new Mask();
+  for (const secret of secrets) mask.add(secret);
+  return mask;
+}
+
+let lastCommon = { json: '[]', mask: new Mask() };
+
+export function censorOf({ common, own }: SecretWords): Censor {
+  if (lastCommon.json !== common) lastCommon = { json: common, mask: maskOf(JSON.parse(common) as string[]) };
+  return new Censor([lastCommon.mask, maskOf(own)]);
 }
 
 /** Takes secrets out of what is to be posted. */

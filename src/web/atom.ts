@@ -21,7 +21,7 @@ export async function channelFeed(
     places.filter((place) => lowerAscii(place.label) === lowerAscii(label)),
   );
   if (!target) return textReply(404, 'There is no such channel');
-  const xml = markupTag(secrets);
+  const xml = markupTag((text) => secrets.hideInPost(text));
   const posts = await store.history.find({ target, limit: ENTRIES });
   const stamp = (time: number): string => new Date(time).toISOString();
   const id = `urn:feedcrier:${encodeURIComponent(`${config().nick} ${target.label}`.toWellFormed())}`;

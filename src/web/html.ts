@@ -1,5 +1,4 @@
 import { escapeMarkup } from '../parse/markup.js';
-import type { Secrets } from '../runtime/secrets.js';
 import { oneLine } from '../text/wording.js';
 
 /** Markup that we wrote. Anything else that goes into a page is text. */
@@ -10,13 +9,13 @@ export class Markup {
 export type Content = Markup | string | number | false | undefined | Content[];
 export type MarkupTemplate = (strings: TemplateStringsArray, ...values: Content[]) => Markup;
 
-/** A template tag for HTML and XML that escapes each value, and hides the secrets in it. */
-export function markupTag(secrets: Secrets): MarkupTemplate {
+/** A template tag for HTML and XML that escapes each value, after passing it through `hide`. */
+export function markupTag(hide: (text: string) => string): MarkupTemplate {
   const render = (value: Content): string => {
     if (value instanceof Markup) return value.source;
     if (Array.isArray(value)) return value.map(render).join('');
     if (value === false || value === undefined) return '';
-    return escapeMarkup(oneLine(secrets.hide(String(value))).replace(/[\ufffe\uffff]/g, '')).replaceAll(
+    return escapeMarkup(oneLine(hide(String(value))).replace(/[\ufffe\uffff]/g, '')).replaceAll(
       '"',
       '&quot;',
     );

@@ -43,6 +43,7 @@ export const matrix: Service<{ url: string; room: string; token: string }> = {
     const address = under(`rooms/${id}/send/m.room.message/feedcrier-${line.id}`);
     return send({ method: 'PUT', url: address, headers, json: eventOf(line) });
   },
+  hasPlainPath: true,
   retryAfter: (response) => Number(response.fields().retry_after_ms),
   cures: [
     [/M_UNKNOWN_TOKEN|M_MISSING_TOKEN/, 'Put a new access token in the config'],

@@ -1,6 +1,6 @@
 import type { Response } from '../../fetch/response.js';
 import { isRecord } from '../../parse/types.js';
-import { Secrets } from '../../runtime/secrets.js';
+import { Secrets, tokensIn } from '../../runtime/secrets.js';
 import { collapseSpaces, excerpt } from '../../text/wording.js';
 import type { Service } from './service.js';
 
@@ -20,7 +20,7 @@ export interface Refusal {
 export function readRefusal(response: Response, url: URL, service: Service<unknown>): Refusal {
   const { status, statusLine } = response;
   const body = response.body.toString('utf8', 0, 4000);
-  const said = quote(explanationIn(response) ?? body, url);
+  const said = quote(explanationIn(response) ?? body, service.hasPlainPath ? [] : secretPartsOf(url));
   const words = said ? `${statusLine} (${said})` : statusLine;
   if (OVERLOADED.includes(status)) return { blames: 'load', words };
   if (status >= 500 || status === 408) return { blames: 'server', words };
@@ -38,9 +38,14 @@ function explanationIn(response: Response): string | undefined {
   return places.find((text) => typeof text === 'string');
 }
 
-/** The start of an answer, without any part of the URL, since each may be the token. */
-function quote(text: string, { pathname, search }: URL): string {
+/** Those that look like a token, the last of the path, which may be a short topic, and the values in the query. */
+function secretPartsOf(url: URL): string[] {
+  return [...tokensIn(url.href), url.pathname.split('/').at(-1) ?? '', ...url.searchParams.values()];
+}
+
+/** The start of an answer. */
+function quote(text: string, hidden: string[]): string {
   const parts = new Secrets();
-  for (const part of (pathname + search).split(/[/?&=]/)) parts.add(part);
+  for (const part of hidden) parts.add(part);
   return excerpt(collapseSpaces(parts.hide(text)), 160);
 }

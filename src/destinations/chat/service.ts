@@ -85,6 +85,8 @@ export interface Service<Settings> {
   badMessage?: RegExp;
   /** For answers that refuse the whole chat: what marks each, and its cure. `$1` is the pattern's group. */
   cures?: [mark: RegExp, cure: string][];
+  /** Its credentials go in a header, so its answers may quote any part of the URL. */
+  hasPlainPath?: boolean;
   /** Statuses after which the service must not be called again. */
   final?: number[];
 }

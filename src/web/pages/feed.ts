@@ -22,15 +22,18 @@ function written(value: unknown): string {
     .join(', ')}}`;
 }
 
-function sourceRows(feed: Feed, { markup }: PageParts): [string, Content][] {
+function sourceRows(feed: Feed, parts: PageParts): [string, Content][] {
+  const { markup } = parts;
   const { hook, exec } = feed.settings;
   if (hook) return [['hook', `${describeSource(feed)}, from ${hook.from}`]];
-  return feed.sources.map(({ shown }) => [
-    exec ? 'exec' : 'url',
-    isWebUrl(shown) && !shown.includes(HIDDEN)
-      ? markup`<a href="${shown}" rel="noreferrer nofollow">${shown}</a>`
-      : shown,
-  ]);
+  return feed.sources
+    .map((source) => parts.report(source.shown))
+    .map((shown) => [
+      exec ? 'exec' : 'url',
+      isWebUrl(shown) && !shown.includes(HIDDEN)
+        ? markup`<a href="${shown}" rel="noreferrer nofollow">${shown}</a>`
+        : shown,
+    ]);
 }
 
 function settings(feed: Feed, bot: BotView, parts: PageParts): Content {
@@ -57,7 +60,7 @@ function settings(feed: Feed, bot: BotView, parts: PageParts): Content {
 function polls(state: FeedState | undefined, { store }: BotView, parts: PageParts): Content {
   const rows = (state?.polls ?? []).toReversed().map(([at, note = 'nothing new'], age) => {
     const hasFailed = state?.recent.at(-1 - age) === 'x';
-    return parts.markup`<b>${parts.time(at)}</b><span class="${hasFailed && 'state bad'}">${describeTally(note, store.journal)}</span>`;
+    return parts.markup`<b>${parts.time(at)}</b><span class="${hasFailed && 'state bad'}">${parts.report(describeTally(note, store.journal))}</span>`;
   });
   return parts.section('Recent polls', rows, 'None yet.');
 }

@@ -11,7 +11,7 @@ const PER_PAGE = 500;
 export function foldPage({ store, secrets }: BotView, token: string, query: URLSearchParams): HttpReply {
   const fold = store.folds.named(token);
   if (!fold) return textReply(404, 'There is no such list, or it is older than the history');
-  const markup = markupTag(secrets);
+  const markup = markupTag((text) => secrets.hideInPost(text));
   const page = Math.min(
     Math.max(parseInt(query.get('page') ?? '') || 1, 1),
     Math.ceil(fold.count / PER_PAGE),

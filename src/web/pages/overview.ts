@@ -11,7 +11,7 @@ const PAUSES_SHOWN = 10;
 function connections({ connections: all }: Overview, parts: PageParts): Content {
   const rows = all.map(
     ({ name, up, text }) =>
-      parts.markup`<b>${name}</b><span>${text}</span><b class="state ${up ? 'good' : 'bad'}">${up ? 'up' : 'down'}</b>`,
+      parts.markup`<b>${parts.report(name)}</b><span>${parts.report(text)}</span><b class="state ${up ? 'good' : 'bad'}">${up ? 'up' : 'down'}</b>`,
   );
   return parts.section('Connections', rows);
 }

@@ -34,7 +34,7 @@ export class PageParts {
     private readonly bot: BotView,
     private readonly query: URLSearchParams,
   ) {
-    this.markup = markupTag(bot.secrets);
+    this.markup = markupTag((text) => bot.secrets.hideInPost(text));
     this.now = bot.clock.now();
     this.words = query.get('q')?.trim().slice(0, 200) ?? '';
   }
@@ -68,7 +68,7 @@ ${main}
   verdict(heading: string, troubles: string[], facts: Content): Markup {
     const { markup } = this;
     return markup`<div class="verdict ${troubles.length > 0 && 'bad'}"><h1>${heading}</h1>
-${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${facts}</small></p></div>`;
+${troubles.length > 0 && markup`<p>${this.report(troubles.join(' · '))}</p>`}<p><small>${facts}</small></p></div>`;
   }
 
   /** A section with no rows is left out, unless `otherwise` gives a text for that case. */
@@ -77,6 +77,11 @@ ${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${fac
     const items = rows.map((row) => markup`<li>${row}</li>\n`);
     if (items.length === 0 && !otherwise) return undefined;
     return markup`<h2>${heading}</h2><ul>${items.length > 0 ? items : markup`<li class="note">${otherwise}</li>`}</ul>`;
+  }
+
+  /** For the bot's own reports, which may quote the config. Posts and links keep a host that a variable holds. */
+  report(text: string = ''): string {
+    return this.bot.secrets.hide(text);
   }
 
   time(time: number): Markup {
@@ -96,7 +101,7 @@ ${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${fac
   backlog(waiting: Waiting[]): Content {
     const rows = waiting.slice(0, BACKLOGS_SHOWN).map(
       (group) => this
-        .markup`<b>${this.channelLink(group)}</b><span class="${needsAttention(group) && 'state bad'}">${group.reason}</span>
+        .markup`<b>${this.channelLink(group)}</b><span class="${needsAttention(group) && 'state bad'}">${this.report(group.reason)}</span>
 <small>${count(group.count, 'line')}, for ${duration(this.now - group.oldest)}</small>`,
     );
     return this.section('Backlog', rows, 'Nothing is waiting.');
@@ -158,7 +163,7 @@ ${troubles.length > 0 && markup`<p>${troubles.join(' · ')}</p>`}<p><small>${fac
     const { feed, state, isFailing } = status;
     return markup`<span class="name"><b>${this.feedLink(feed)}</b> <small>${this.channelLink(feed.place)}</small></span>
 <small>${this.schedule(status)}</small>${this.picture(state?.recent ?? '')}
-${isFailing && state && markup`<span class="error">${describeFailures(state)}: ${state.error}</span>`}`;
+${isFailing && state && markup`<span class="error">${describeFailures(state)}: ${this.report(state.error)}</span>`}`;
   }
 
   private picture(recent: string): Markup {
