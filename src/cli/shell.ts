@@ -1,8 +1,13 @@
 import { dirname, resolve } from 'node:path';
+import { assertSayable, LONGEST_SAID_LINE, MOST_LINES_AT_ONCE } from '../commands/say-limits.js';
 import { askBot, type ShellAnswer, type ShellQuestion } from '../operate/control-socket.js';
 import { UserError } from '../runtime/errors.js';
 import { decodeText } from '../text/charset.js';
+import { inSlices } from '../text/slices.js';
 import { type Invocation, print } from './invocation.js';
+
+/** In a request, a longer line counts as several. */
+const CHARACTERS_OF_A_LINE = 500;
 
 /** It needs only the config's folder, so it works while the config is broken too. */
 async function ask({ configPath }: Invocation, question: ShellQuestion): Promise<ShellAnswer> {
@@ -30,16 +35,28 @@ async function* linesOfInput(): AsyncGenerator<string> {
   for await (const chunk of process.stdin) {
     const bytes = Buffer.concat([rest, chunk as Buffer]);
     // In UTF-16, the byte of a line feed may be half of any character.
-    const end = bytes[0] === 0xff || bytes[0] === 0xfe ? 0 : bytes.lastIndexOf('\n') + 1;
+    const isUtf16 = bytes[0] === 0xff || bytes[0] === 0xfe;
+    const end = isUtf16 ? 0 : bytes.lastIndexOf('\n') + 1;
     rest = bytes.subarray(end);
     if (end > 0) yield decodeText(bytes.subarray(0, end));
+    // An endless line is refused before its end.
+    if (!isUtf16 && rest.length > 4 * LONGEST_SAID_LINE)
+      assertSayable(decodeText(rest).split('\r').at(-1) ?? '');
   }
   if (rest.length > 0) yield decodeText(rest);
 }
 
 export async function sayLines(invocation: Invocation, channel: string, words: string[]): Promise<number> {
-  const send = (text: string): Promise<ShellAnswer> =>
+  const request = (text: string): Promise<ShellAnswer> =>
     ask(invocation, { kind: 'built-in', name: 'say', args: `${channel} ${text}` });
+  const send = async (text: string): Promise<void> => {
+    const lines = text.split(/[\r\n]+/);
+    lines.forEach(assertSayable);
+    for (const slice of inSlices(lines, MOST_LINES_AT_ONCE, ({ length }) =>
+      Math.max(1, length / CHARACTERS_OF_A_LINE),
+    ))
+      await request(slice.join('\n'));
+  };
   // With no words, this still tells of a stopped bot or a wrong channel before any input is taken.
   await send(words.join(' '));
   if (words.length === 0) for await (const text of linesOfInput()) await send(text);

@@ -5,6 +5,7 @@ import { channelNamed } from '../subscribe/edit.js';
 import { suggestion } from '../text/suggestions.js';
 import { count, excerpt, oneLine } from '../text/wording.js';
 import type { Answer, Call } from './command.js';
+import { assertSayable, MOST_LINES_AT_ONCE } from './say-limits.js';
 
 /** From the shell, the text may have many lines. */
 export function say({ bot, args }: Call): Answer {
@@ -21,13 +22,19 @@ export function say({ bot, args }: Call): Answer {
       `The bot is not in ${excerpt(label, 40)}${nearest || '; name it under channels in the config'}`,
     );
   }
-  const lines = stripVTControlCharacters(args.slice(label.length))
-    .split(/[\r\n]+/)
-    .flatMap((line) => oneLine(line).trim() || []);
+  const given = args.slice(label.length + 1).split(/[\r\n]+/);
+  if (given.length > MOST_LINES_AT_ONCE)
+    throw new UserError(`say takes ${MOST_LINES_AT_ONCE} lines at once`, 2);
+  given.forEach(assertSayable);
+  const lines = given.flatMap((line) => oneLine(stripVTControlCharacters(line)).trim() || []);
   if (lines.length === 0) return 'There is nothing to say';
-  if (bot.store.isFull(place, config.limits.backlog))
+  if (bot.store.isFull(place, config.limits.backlog - lines.length + 1))
     throw new UserError(`The backlog of ${place.label} is full (limits.backlog); try again later`);
-  const censor = bot.secrets.censorFor([]);
-  bot.store.durably(() => bot.intake.say(place, censor ? lines.map((line) => censor.text(line)) : lines));
+  bot.store.durably(() =>
+    bot.intake.say(
+      place,
+      lines.map((line) => bot.secrets.hideInPost(line)),
+    ),
+  );
   return `Queued ${count(lines.length, 'line')} for ${place.label}`;
 }

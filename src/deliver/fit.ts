@@ -6,7 +6,9 @@ const LONGEST_WORD = 24;
 
 /** An optional link stays only if it leaves room for this many characters of text. */
 const FEWEST_CHARACTERS = 100;
-const NO_LINK = '(link too long)';
+const MOST_LINKS_TRIED = 12;
+/** Far more than any message holds. Each try to fit a line takes time with the number of its spans. */
+const MOST_SPANS = 100;
 
 let graphemes: Intl.Segmenter | undefined;
 
@@ -14,13 +16,33 @@ let graphemes: Intl.Segmenter | undefined;
  * Cuts text until `fits` is content, keeping as much as it can: first the elastic text, then all but the links.
  * Gives undefined if even the links alone are too long.
  */
-export function fit(spans: Span[], fits: (spans: Span[]) => boolean): Span[] | undefined {
-  if (fits(spans)) return spans;
-  const fitted = cutToFit(spans, fits);
-  if (!spans.some(({ optional }) => optional)) return fitted;
-  if (fitted && elasticLength(fitted) >= Math.min(elasticLength(spans), FEWEST_CHARACTERS)) return fitted;
-  const withoutLinks = spans.map((span) => (span.optional ? { text: NO_LINK } : span));
-  return fit(withoutLinks, fits);
+export function fit(given: Span[], fits: (spans: Span[]) => boolean): Span[] | undefined {
+  if (fits(given)) return given;
+  const spans = given.length > MOST_SPANS ? [...given.slice(0, MOST_SPANS), { text: CUT_MARK }] : given;
+  const optional = spans.filter((span) => span.optional);
+  if (optional.length === 0) return cutToFit(spans, fits);
+  const fittedWith = (kept: Span[]): Span[] | undefined => {
+    const chosen = withLinks(spans, kept);
+    const fitted = fits(chosen) ? chosen : cutToFit(chosen, fits);
+    return fitted && elasticLength(fitted) >= Math.min(elasticLength(chosen), FEWEST_CHARACTERS)
+      ? fitted
+      : undefined;
+  };
+  const kept: Span[] = [];
+  for (const link of optional.slice(0, MOST_LINKS_TRIED)) if (fittedWith([...kept, link])) kept.push(link);
+  return fittedWith(kept) ?? cutToFit(withLinks(spans, []), fits);
+}
+
+/** Of the optional links, only those that are `kept`. One note stands for the others. */
+function withLinks(spans: Span[], kept: Span[]): Span[] {
+  const leftOut = spans.filter((span) => span.optional && !kept.includes(span));
+  const note = { text: leftOut.length > 1 ? `(${leftOut.length} links left out)` : '(link too long)' };
+  const isGap = (span: Span, index: number): boolean =>
+    !span.text.trim() && leftOut.indexOf(spans[index + 1] ?? span) > 0;
+  return spans.flatMap((span, index) => {
+    if (span === leftOut[0]) return note;
+    return (span.optional && !kept.includes(span)) || isGap(span, index) ? [] : span;
+  });
 }
 
 function elasticLength(spans: Span[]): number {

@@ -10,6 +10,7 @@ import { SECOND } from '../text/units.js';
 const SOCKET_FILE = 'feedcrier.sock';
 /** A longer path does not fit a socket's address, and would be cut short without a word. */
 const LONGEST_PATH = 100;
+const LONGEST_QUESTION = 500_000;
 const LOOK_EVERY = 30 * SECOND;
 
 /** A connection carries one question and its answer, each as JSON. */
@@ -34,11 +35,12 @@ function addressIn(folder: string): { path: string; release(): void } {
   return { path: `/proc/self/fd/${descriptor}/${SOCKET_FILE}`, release: () => closeSync(descriptor) };
 }
 
-async function readJson<T>(socket: Socket): Promise<T> {
+/** Undefined if it is longer than `limit`. */
+async function readJson<T>(socket: Socket, limit: number = Infinity): Promise<T | undefined> {
   let text = '';
-  socket.setEncoding('utf8').on('data', (chunk: string) => (text += chunk));
+  socket.setEncoding('utf8').on('data', (chunk: string) => text.length <= limit && (text += chunk));
   await once(socket, 'end');
-  return JSON.parse(text) as T;
+  return text.length > limit ? undefined : (JSON.parse(text) as T);
 }
 
 /** Asks the bot that runs in a folder. */
@@ -46,7 +48,7 @@ export async function askBot(folder: string, question: ShellQuestion): Promise<S
   let address: ReturnType<typeof addressIn> | undefined;
   try {
     address = addressIn(folder);
-    return await readJson(connect(address.path).end(JSON.stringify(question)));
+    return (await readJson(connect(address.path).end(JSON.stringify(question)))) as ShellAnswer;
   } catch (error) {
     if (['ENOENT', 'ECONNREFUSED'].includes(codeOf(error)))
       throw new UserError(`No bot is running in ${folder}. Start it, or name its config with --config`);
@@ -134,8 +136,8 @@ export class ControlSocket {
   }
 
   private async serve(socket: Socket): Promise<void> {
-    const question = await readJson<ShellQuestion>(socket).catch(() => undefined);
-    if (!question) return void socket.destroy();
+    const question = await readJson<ShellQuestion>(socket, LONGEST_QUESTION).catch(() => undefined);
+    if (!question) return void socket.end(JSON.stringify({ lines: ['That command is too long'], status: 2 }));
     const answer = await this.parts.answer(question).catch((error: unknown): ShellAnswer => {
       this.parts.onError(error);
       return { lines: ["That failed; the bot's log says why"], status: 1 };

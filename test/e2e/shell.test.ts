@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { A, stories } from '../support/documents.js';
+import { A, range, stories } from '../support/documents.js';
 import { startInspircd } from '../support/irc-lab.js';
 import { hasIrcServers } from '../support/requirements.js';
 import { test } from '../support/test.js';
@@ -57,6 +57,20 @@ describe.concurrent('the shell', () => {
     expect(await world.run(['health'])).toMatchObject({ status: 0, out: 'ok\n' });
     expect((await world.run(['do', 'say', 'x'])).out).toBe('own\n');
     expect([(await world.run(['do', 'exit'])).status, await next.ended]).toEqual([0, 0]);
+  });
+
+  test.for([
+    ['a line of 1.5 MB', 'word '.repeat(300_000), 'lines of up to 16,000 characters'],
+    ['binary input', Buffer.from(range(1, 3000).flatMap((n) => [n % 7, 65, 10])), 'this input is binary'],
+    ['more lines than limits.backlog', range(1, 60).join('\n'), 'backlog of #ops is full'],
+  ])('say refuses %s, and queues none of it', async ([, input, words], { world }) => {
+    world.config({ limits: { backlog: 50 }, channels: { '#ops': {} } });
+    const bot = world.start();
+    await bot.ask('pause', /Paused/);
+    const say = world.start(['say', '#ops']);
+    say.child.stdin.on('error', () => undefined).end(input);
+    expect([(await say.ended) > 0, say.log]).toEqual([true, expect.stringContaining(words)]);
+    expect(await bot.ask('status', /feeds,/)).toContain(' 0 waiting');
   });
 
   test('status and do answer as chat does, also while the config is broken', async ({ world }) => {
