@@ -27,11 +27,11 @@ export const FAULTS = {
   ],
   'a rename starts the feed anew': ['store/feeds.js', 'findRenames(feeds, byName)', 'new Map()'],
   'webhooks overtake one another': ['intake/webhooks.js', 'intake.inTurn(feeds,', 'intake.inTurn([],'],
-  'RESOLVED is posted twice': ['intake/webhooks.js', 'states: parsed.states,', ''],
+  'RESOLVED is posted twice': ['intake/webhooks.js', 'result,', 'result: { ...result, parsed: {} },'],
   'a burst counts the lines of a webhook': [
     'intake/webhooks.js',
-    'entries: batch?.entries ?? []',
-    'entries: batch.entries.flatMap((entry) => entry.lines?.map((title) => ({ ...entry, title, lines: undefined })) ?? entry)',
+    'result,',
+    'result: { ...result, batch: { entries: result.batch.entries.flatMap((entry) => entry.lines?.map((title) => ({ ...entry, title, lines: undefined })) ?? entry) } },',
   ],
   'the topic ends on an old link': ['deliver/topics.js', 'holder && !isNewer', 'false && !isNewer'],
   'preview ignores a new URL': [
@@ -44,7 +44,7 @@ export const FAULTS = {
     'if (row.name !== feed.name ||',
     "if (row.name !== feed.name) this.sql.run('UPDATE journal SET position = NULL WHERE feed = ?', row.id); if (row.name !== feed.name ||",
   ],
-  "status counts a plugin's drop as new": ['poll/tally.js', '+ 1 - dropped', '+ 1'],
+  "status counts a plugin's drop as new": ['poll/tally.js', ' - dropped', ''],
   'a step of the clock skips a digest': [
     'deliver/gates.js',
     'Math.min(state.queuedAt, today - waited)',

@@ -2,6 +2,7 @@
 import { cpus, totalmem } from 'node:os';
 import { findProgram } from '../test/support/irc-lab.js';
 import { World } from '../test/support/world.js';
+import { blocks } from './blocks.js';
 import { chaos, chaosFolded } from './chaos.js';
 import { growth, words } from './growth.js';
 import { pluginReloads, pluginsAtRest } from './plugins.js';
@@ -21,6 +22,7 @@ const BENCHMARKS = {
   journalSize,
   largeFeeds,
   growth,
+  blocks,
   words,
   webhook,
   pluginReloads,

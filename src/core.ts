@@ -66,6 +66,7 @@ export class Core {
     const intake = (this.intake = new Intake({
       ...parts,
       stages,
+      batches,
       onNews: (feed) => this.staleness.note(feed),
     }));
     this.webhooks = new Webhooks({ ...parts, intake, alerts });
@@ -96,6 +97,6 @@ export class Core {
 
   /** Nothing more is read or admitted. The delivery is stopped apart, since it lets its last line finish. */
   stopReading(): void {
-    for (const part of [this.scheduler, this.poller, this.stages, this.staleness]) part.stop();
+    for (const part of [this.scheduler, this.poller, this.intake, this.stages, this.staleness]) part.stop();
   }
 }

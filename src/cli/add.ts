@@ -46,7 +46,7 @@ export async function addFromUrl(
   else
     print(
       oneLine(
-        `Found ${what}, with ${count(entries.length, 'entry', 'entries')}${entries.length > 0 ? '. The latest:' : ''}`,
+        `Found ${what}, with ${count(found.entryCount, 'entry', 'entries')}${entries.length > 0 ? '. The latest:' : ''}`,
       ),
     );
   for (const entry of latestOf(entries, ENTRIES_SHOWN))

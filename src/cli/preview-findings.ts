@@ -1,8 +1,8 @@
 import type { Feed } from '../config/config.js';
 import { composeMessage, postOf } from '../deliver/compose.js';
 import { decide } from '../intake/decide.js';
-import { stagedEntryOf } from '../intake/intake.js';
 import { inPostingOrder } from '../intake/order.js';
+import { stagedEntryOf } from '../intake/plan.js';
 import { postingSettingsOf } from '../intake/posting-settings.js';
 import { type StageParts, stagesOf } from '../intake/stages/index.js';
 import { isOutcome, passStages } from '../intake/stages/stage.js';
@@ -50,7 +50,13 @@ export interface PreviewParts extends Omit<StageParts, 'shortener'> {
 export async function examine(feed: Feed, parts: PreviewParts, recordsOnly?: boolean): Promise<Findings> {
   const { reader, store, clock } = parts;
   const baselines = baselinesOf(store, feed);
-  const pages = await reader.read(feed, { freshFor: 0, baselines, recordsOnly, withDetails: true });
+  const pages = await reader.read(feed, {
+    freshFor: 0,
+    baselines,
+    stopsAt: recordsOnly ? 'records' : undefined,
+    withDetails: true,
+    room: Infinity,
+  });
   const earlier = store.state<FeedState>('feed').get(String(store.feeds.idOf(feed)));
   const { verdicts } = decide(store, { kind: 'poll', feed, pages, earlier }, clock.now());
   const results = pages.flatMap(({ result }) => result ?? []);
@@ -95,7 +101,7 @@ async function addNewEntries(findings: Findings, fresh: Verdict[], parts: Previe
     const { entry, despite, skipped, isUnconfirmed } = verdict;
     const { title, url } = entry;
     try {
-      const result = await passStages(stages, stagedEntryOf(verdict, 0, feed), round);
+      const result = await passStages(stages, { ...stagedEntryOf(verdict, feed), id: 0 }, round);
       if (!isOutcome(result)) {
         const message = composeMessage(postOf(result.content, round.settings.look), feed.name, feed.place);
         findings.entries.push({

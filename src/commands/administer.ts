@@ -55,7 +55,7 @@ export async function add(call: Call): Promise<Answer> {
   try {
     const discovery = await new Discoverer(bot.reading, false).discover(found.url);
     found = discovery;
-    finding = `It has ${discovery.settings.css ? 'no feed, but a list of ' : ''}${count(discovery.entries.length, 'entry', 'entries')}`;
+    finding = `It has ${discovery.settings.css ? 'no feed, but a list of ' : ''}${count(discovery.entryCount, 'entry', 'entries')}`;
   } catch (error) {
     const refusal = refusalOf(error);
     if (refusal) throw new UserError(`Not added: ${refusal}`);

@@ -36,7 +36,7 @@ export function queueTopics(
   for (const section of post.topics) {
     const holder = holders.get(section);
     if (holder && !isNewer(candidate, JSON.parse(holder) as TopicHolder)) continue;
-    store.lastStates.record(feed, 'topic', new Map([[section, JSON.stringify(candidate)]]), now);
+    store.lastStates.set(feed, 'topic', section, JSON.stringify(candidate), now);
     for (const { id } of store.outbox.tagged(lane, section)) store.outbox.remove(id);
     const content = { kind: 'topic', section, link: post.shortUrl ?? post.url } as const;
     store.outbox.add(lane, { feed, tag: section, queuedAt: now }, content);

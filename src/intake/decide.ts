@@ -1,7 +1,8 @@
 import type { Feed } from '../config/config.js';
-import type { Entry } from '../pipeline/entry.js';
+import type { EntryContent } from '../pipeline/entry.js';
 import type { DroppedEntry } from '../pipeline/given.js';
 import type { Page } from '../read/feed-reader.js';
+import type { JobResult } from '../read/job.js';
 import { keyOf } from '../runtime/hash.js';
 import type { StateChanges, StateKind } from '../store/last-states.js';
 import { BARE_ROW, type SeenRow } from '../store/seen.js';
@@ -28,15 +29,32 @@ export interface EventArrival {
   /** For `say` and plugins, a speaker. */
   feedId: number;
   settings: PostingSettings;
-  entries: Entry[];
-  dropped?: DroppedEntry[];
-  /** What a webhook said of things that its sender brings up again. */
-  states?: StateChanges;
+  /** For a webhook, `parsed.states` is what it said of things that its sender brings up again. */
+  result: JobResult;
   /** An event that comes again with the same id counts once. */
   deliveryId?: string;
 }
 
 export type Arrival = PollArrival | EventArrival;
+
+/** For entries that come from no document. */
+export function eventOf(feedId: number, settings: PostingSettings, contents: EntryContent[]): EventArrival {
+  const entries = contents.map((content) => ({ ...content, hashes: { link: 0, title: 0 } }));
+  const { length } = entries;
+  const facts = {
+    recordCount: length,
+    entryCount: length,
+    linkless: 0,
+    hasSeveralIds: false,
+    idsLookLikePlaces: false,
+  };
+  return {
+    kind: 'event',
+    feedId,
+    settings,
+    result: { parsed: { records: [] }, batch: { ...facts, entries, dropped: [], warnings: [] } },
+  };
+}
 
 /** What is to become of an arrival. */
 export interface Decision {
@@ -62,10 +80,9 @@ export function decide(store: Store, arrival: Arrival, now: number): Decision {
 const droppedIn = (pages: Page[]): DroppedEntry[] =>
   pages.flatMap(({ result }) => result?.batch?.dropped ?? []);
 
-function decideEvent(
-  store: Store,
-  { feedId, entries, dropped = [], states = new Map(), deliveryId }: EventArrival,
-): Decision {
+function decideEvent(store: Store, { feedId, result, deliveryId }: EventArrival): Decision {
+  const { entries = [], dropped = [] } = result.batch ?? {};
+  const { states = new Map<string, string>() } = result.parsed;
   const hashes = new Map(deliveryId ? [[keyOf(`delivery ${deliveryId}`), BARE_ROW]] : []);
   const isAgain = store.seen.recall(feedId, [...hashes.keys()]).size > 0;
   return {

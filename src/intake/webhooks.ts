@@ -6,7 +6,8 @@ import type { JobResult } from '../read/job.js';
 import { ParseError } from '../read/worker-pool.js';
 import type { Log } from '../runtime/log.js';
 import type { Store } from '../store/store.js';
-import type { Intake } from './intake.js';
+import type { Arrival } from './decide.js';
+import { type Intake, isLarge } from './intake.js';
 import { postingSettingsOf } from './posting-settings.js';
 
 export class BacklogFull extends Error {}
@@ -35,20 +36,25 @@ export class Webhooks {
     return intake.inTurn(feeds, async () => {
       const readings = await this.read(feeds, document);
       // While one channel has room, a refusal for the sake of another would hold it up.
-      const places = readings.flatMap(({ feed, batch }) => (batch?.entries.length ? feed.place : []));
+      const places = readings.flatMap(({ feed, batch }) => (batch?.entryCount ? feed.place : []));
       if (places.length > 0 && places.every((place) => store.isFull(place, config().limits.backlog)))
         throw new BacklogFull(`The backlog of ${places[0]?.label} is full (limits.backlog)`);
-      const admit = ({ feed, batch, parsed }: Reading): number[] =>
-        intake.admit({
-          kind: 'event',
-          feedId: store.feeds.idOf(feed),
-          settings: postingSettingsOf(feed),
-          entries: batch?.entries ?? [],
-          dropped: batch?.dropped,
-          states: parsed.states,
-          deliveryId,
-        }).ids;
-      return store.durably(() => readings.flatMap(admit).length);
+      const arrivals = readings.map(({ feed, ...result }): Arrival => ({
+        kind: 'event',
+        feedId: store.feeds.idOf(feed),
+        settings: postingSettingsOf(feed),
+        result,
+        deliveryId,
+      }));
+      // Those that are not large share one transaction, so that a request that is sent again repeats nothing.
+      const admissions = [];
+      for (const arrival of arrivals.filter(isLarge)) admissions.push(await intake.admitAnySize(arrival));
+      admissions.push(
+        ...store.durably(() =>
+          arrivals.flatMap((arrival) => (isLarge(arrival) ? [] : intake.admit(arrival))),
+        ),
+      );
+      return admissions.reduce((sum, { counts }) => sum + counts.admitted, 0);
     });
   }
 

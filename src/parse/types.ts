@@ -7,6 +7,8 @@ export interface Document extends CharsetHints {
 
   /** For a watch, the text that was last recorded. */
   baseline?: string;
+  /** For a watch and a webhook: takes the secrets out of a text. */
+  hide?: (text: string) => string;
   /** For a webhook, the kind of event that its headers name. */
   event?: string;
   /** For a webhook, the state that was last posted of each subject. */

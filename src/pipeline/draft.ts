@@ -1,5 +1,6 @@
 import type { StepSettings } from '../config/schema/feed-schema.js';
 import type { RawRecord } from '../parse/types.js';
+import type { Censor } from '../runtime/secrets.js';
 
 /** What the pipeline needs of a feed. Plain data, so that it can cross to a worker thread. */
 export interface Recipe extends StepSettings {
@@ -66,6 +67,7 @@ export interface StepContext {
   /** The address of the document, if it has one. */
   pageUrl?: string;
   redirects?: ReadonlyMap<string, string>;
+  censor?: Censor;
   warn(message: string): void;
 }
 

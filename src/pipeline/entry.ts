@@ -7,11 +7,15 @@ import { imageOf } from './image.js';
 import { type Revision, revisionOf } from './revision.js';
 import { rewrite } from './rewrites.js';
 import { templateLine, type TemplateSpan } from './template-line.js';
-import { cleanText, cleanUrl } from './tidy.js';
+import { cleanText, cleanUrl, LONGEST_URL, tidyTitle } from './tidy.js';
+import { draftWithoutSecrets } from './without-secrets.js';
 import { linkKey, type EntryHashes, hashesOf } from './hashes.js';
 
 /** Enough markup for the start of a text, where no line needs all of it. */
 const SUMMARY_MARKUP = 4000;
+/** Of those that plugins are shown. */
+const MOST_CATEGORIES = 200;
+const LONGEST_CATEGORY = 500;
 
 /** What an entry says: all that its post, or a plugin, needs of it. */
 export interface EntryContent extends Pick<
@@ -103,19 +107,55 @@ function startOf(markup: string): string {
   return markup.length > SUMMARY_MARKUP ? markup.slice(0, SUMMARY_MARKUP).replace(/<[^<>]*$/, '') : markup;
 }
 
-export function entryOf(draft: Draft, original: Draft, context: StepContext, withDetails: boolean): Entry {
-  const { title, url, published, highlight, givenUrl, permalink, sharedUrl, id, categories } = draft;
-  const { message, topic, updates } = context.recipe;
+/**
+ * The draft that an entry's words come from. If the source gave a secret, the steps are run again without it, so that
+ * none of them can cut it or take it apart. What identifies the entry, and its link, still come from the first run.
+ */
+function shownDraftOf(draft: Draft, original: Draft, context: StepContext): Draft {
+  const { censor, recipe } = context;
+  const hidden = censor ? draftWithoutSecrets(original, censor) : original;
+  if (hidden === original) return draft;
+  const rewritten = rewrite(
+    { ...hidden, url: censor?.link(original.url) ?? '' },
+    { ...context, warn: () => undefined },
+  );
+  return { ...tidyTitle(rewritten, recipe), url: censor?.link(draft.url) ?? '', highlight: draft.highlight };
+}
+
+function shownContentOf(shown: Draft, context: StepContext, withDetails: boolean): EntryContent {
+  const { title, url, published, highlight, id, categories } = shown;
+  const { message, topic } = context.recipe;
   const showsSummary = withDetails || message.summary || message.template;
-  const summary = showsSummary ? cleanText(draft.summary, false) : '';
-  const entry: Entry = { title, url, published, hashes: hashesOf(draft) };
-  if (showsSummary) entry.summary = summary;
-  else entry.summaryMarkup = startOf(draft.summary);
-  if (draft.author) entry.author = cleanText(draft.author, true);
-  const image = imageOf(draft);
-  if (image) entry.image = image;
+  const summary = showsSummary ? cleanText(shown.summary, false) : '';
+  const content: EntryContent = { title, url, published };
+  if (showsSummary) content.summary = summary;
+  else content.summaryMarkup = startOf(shown.summary);
+  if (shown.author) content.author = cleanText(shown.author, true);
+  const image = imageOf(shown);
+  if (image && image.length <= LONGEST_URL) content.image = image;
+  if (shown.lines && !message.template) content.lines = shown.lines;
+  if (shown.isUntitled) content.isUntitled = true;
+  if (highlight) content.highlight = highlight;
+  if (topic && url)
+    content.topics = Object.entries(topic).flatMap(([section, pattern]) =>
+      search(pattern, title) ? section : [],
+    );
+  if (withDetails)
+    content.details = {
+      id: id.slice(0, LONGEST_URL),
+      categories: categories.slice(0, MOST_CATEGORIES).map((each) => each.slice(0, LONGEST_CATEGORY)),
+    };
+  if (message.template) content.line = templateLine(message.template, { ...shown, summary }, context);
+  return content;
+}
+
+export function entryOf(draft: Draft, original: Draft, context: StepContext, withDetails: boolean): Entry {
+  const { url, givenUrl, permalink, sharedUrl } = draft;
+  const { updates } = context.recipe;
+  const shown = shownDraftOf(draft, original, context);
+  const entry: Entry = { ...shownContentOf(shown, context, withDetails), url, hashes: hashesOf(draft) };
   const format1 = format1Spellings(draft, original, context);
-  if (format1) entry.format1 = format1;
+  if (format1 || shown.title !== draft.title) entry.format1 = { title: draft.title, ...format1 };
   if (sharedUrl !== undefined) entry.sharedLink = sharedLinkOf(draft, original);
   else if (draft.linkRewrite) entry.linkRewrite = draft.linkRewrite;
   const given = rewritesEntries(context.recipe) && givenHashesOf(original, context);
@@ -123,20 +163,11 @@ export function entryOf(draft: Draft, original: Draft, context: StepContext, wit
     entry.given = given;
   if (draft.hasSharedId) entry.hasSharedId = true;
   if (context.redirects) entry.redirectedFrom = redirectKey(original, context);
-  if (draft.lines && !message.template) entry.lines = draft.lines;
-  if (draft.isUntitled) entry.isUntitled = true;
   if (draft.isLinkless) entry.isLinkless = true;
   if (updates?.length) entry.revision = revisionOf(draft, original, updates, context.recipe);
-  if (highlight) entry.highlight = highlight;
   if (permalink && permalink !== url) entry.permalink = cleanUrl(permalink);
   if (givenUrl) entry.oldUrl = cleanUrl(rewrite({ ...original, url: givenUrl }, context).url);
   else if (draft.longUrl) entry.oldUrl = draft.longUrl;
-  if (topic && url)
-    entry.topics = Object.entries(topic).flatMap(([section, pattern]) =>
-      search(pattern, title) ? section : [],
-    );
-  if (withDetails) entry.details = { id, categories };
-  if (message.template) entry.line = templateLine(message.template, { ...draft, summary }, context);
   return entry;
 }
 

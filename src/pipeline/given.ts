@@ -2,6 +2,7 @@ import { excerpt } from '../text/wording.js';
 import { type Draft, Dropped, type StepContext } from './draft.js';
 import { type EntryHashes, hashesOf } from './hashes.js';
 import { cleanText, cleanUrl, tidy } from './tidy.js';
+import { draftWithoutSecrets } from './without-secrets.js';
 
 const LONGEST_URL = 2000;
 
@@ -32,9 +33,10 @@ export function droppedEntryOf(
 ): DroppedEntry {
   const draft = unrewritten(original, context);
   const hashes = hashesOf(draft);
+  const shown = context.censor ? draftWithoutSecrets(original, context.censor) : original;
   return {
-    title: draft.untidyTitle ?? '',
-    url: excerpt(cleanUrl(original.url), LONGEST_URL),
+    title: (shown === original ? draft : unrewritten(shown, context)).untidyTitle ?? '',
+    url: excerpt(cleanUrl(shown.url), LONGEST_URL),
     rule,
     cause,
     hashes: draft.hasSharedId ? { ...hashes, id: undefined } : hashes,

@@ -22,7 +22,7 @@ import {
   markSharedIds,
   markSharedLinks,
 } from './shared-values.js';
-import { cleanText, tidy } from './tidy.js';
+import { tidy } from './tidy.js';
 import { where } from './where.js';
 
 const STEPS: Step[] = [redirect, maxAge, blacklist, whitelist, where, rewrites, tidy];
@@ -36,6 +36,8 @@ export interface Batch {
   /** The first `MOST_DROPPED` of them. */
   dropped: DroppedEntry[];
   recordCount: number;
+  /** Also if the entries were packed, and are not listed here. */
+  entryCount: number;
   /** How many records had no URL. */
   linkless: number;
   hasSeveralIds: boolean;
@@ -43,7 +45,7 @@ export interface Batch {
   warnings: string[];
 }
 
-export interface PipelineOptions extends Pick<StepContext, 'recipe' | 'now' | 'redirects'> {
+export interface PipelineOptions extends Pick<StepContext, 'recipe' | 'now' | 'redirects' | 'censor'> {
   withDetails: boolean;
 }
 
@@ -106,11 +108,12 @@ export function runPipeline(parsed: Parsed, { withDetails, ...options }: Pipelin
       passed.push({ draft, original });
       continue;
     }
+    const described = (): DroppedEntry => droppedEntryOf(original, draft, context);
     if (draft.cause === 'no link' && ++linkless === 1)
       context.warn(
-        `dropped "${excerpt(cleanText(original.title, original.plainTitle), 60)}" (${draft.rule}). linkless: post would post it with the page's link`,
+        `dropped "${excerpt(described().title, 60)}" (${described().rule}). linkless: post would post it with the page's link`,
       );
-    if (dropped.length < MOST_DROPPED) dropped.push(droppedEntryOf(original, draft, context));
+    if (dropped.length < MOST_DROPPED) dropped.push(described());
   }
   const shareTheirLink = getOneLink(
     options.recipe,
@@ -127,6 +130,7 @@ export function runPipeline(parsed: Parsed, { withDetails, ...options }: Pipelin
     ),
     dropped,
     recordCount: drafts.length,
+    entryCount: passed.length,
     linkless,
     hasSeveralIds: haveSeveralIds(drafts),
     idsLookLikePlaces: idsLookLikePlaces(drafts),

@@ -4,6 +4,7 @@ import { messageOf } from '../runtime/errors.js';
 import type { Span } from '../text/message.js';
 import { type Draft, NO_TITLE, type StepContext } from './draft.js';
 import { inZone, valuesOf } from './rewrites.js';
+import { LONGEST_URL } from './tidy.js';
 
 /** A link span shows the short link, unless it is `long`. One with a `field` can be filled in again. */
 export type TemplateSpan = Span & { long?: boolean; field?: Field };
@@ -37,7 +38,7 @@ export function templateLine(
       const text = renderField(part, (key) => (Object.hasOwn(own, key) ? own[key] : others(key)));
       return {
         ...style,
-        text,
+        text: text.slice(0, LONGEST_URL),
         role: LINKS.includes(name) ? 'link' : 'elastic',
         ...(name === 'long_url' && { long: true }),
         ...(CHANGEABLE.includes(name) && { field: part }),

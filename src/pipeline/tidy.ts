@@ -11,6 +11,8 @@ const LONGEST_MARKUP = 100_000;
 const LONGEST_STAND_IN = 280;
 /** A longer link leaves an IRC line no room for a title, or does not fit at all. */
 const LONGEST_LINK = 350;
+/** No destination takes a longer one, and it would cost time wherever it goes. */
+export const LONGEST_URL = 16_384;
 /** Of a notification. */
 const MOST_LINES = 4;
 const URL_SHAPE = /^(?:(?!javascript|vbscript|data|file)[a-z][a-z\d+.-]*:\/\/[^/]|magnet:\?|mailto:.)/i;
@@ -58,7 +60,7 @@ function linesOf({ title, plainTitle }: Draft): string[] | undefined {
   return rest ? [...lines, rest] : lines;
 }
 
-function tidyTitle(draft: Draft, { isNotification, tidy: polishes }: Recipe): Draft {
+export function tidyTitle(draft: Draft, { isNotification, tidy: polishes }: Recipe): Draft {
   const title = cleanText(draft.title, draft.plainTitle);
   if (title) {
     const shown = polishes && !isNotification ? polish(title) : title;
@@ -78,7 +80,7 @@ function tidyLink(draft: Draft, url: string): Draft {
 
 export const tidy: Step = (draft, { recipe, pageUrl = '' }) => {
   const url = cleanUrl(draft.url);
-  const isUrl = URL_SHAPE.test(url);
+  const isUrl = url.length <= LONGEST_URL && URL_SHAPE.test(url);
   if (!isUrl && recipe.linkless === 'post' && (draft.title || draft.summary))
     return { ...tidyTitle(draft, recipe), url: pageUrl, sharedUrl: pageUrl, isLinkless: true };
   if (!isUrl && !recipe.isNotification)

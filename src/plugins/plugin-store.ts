@@ -1,4 +1,4 @@
-import { inSlices } from '../store/large-writes.js';
+import { inSlices } from '../text/slices.js';
 import type { Store } from '../store/store.js';
 import { byteSize } from '../text/wording.js';
 import type { StoreRequest } from './protocol.js';

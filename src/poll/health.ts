@@ -16,7 +16,7 @@ const isGone = ({ error }: Page): boolean => error instanceof HttpStatusError &&
 /** The conditions of one page that are alerted once, such as a move or an empty list. */
 function noticesOf(page: Page): [kind: Switch | 'moved' | 'gone', text: string][] {
   const { source, info, result, parent } = page;
-  const { recordCount = 1, linkless = 0, entries } = result?.batch ?? {};
+  const { recordCount = 1, linkless = 0, entryCount } = result?.batch ?? {};
   const shown = excerpt(source.shown, 100);
   const notices: ReturnType<typeof noticesOf> = [];
   if (parent) return notices;
@@ -32,7 +32,7 @@ function noticesOf(page: Page): [kind: Switch | 'moved' | 'gone', text: string][
   if (recordCount === 0) notices.push(['empty', `is empty: ${shown} gave no entries${hint}`]);
   else if (linkless === recordCount)
     notices.push(['empty', `is empty: no entry of ${shown} has a link${hint}`]);
-  else if (entries?.length === 0)
+  else if (entryCount === 0)
     notices.push(['emptied', `was emptied: the filters dropped ${count(recordCount, 'entry', 'entries')}`]);
   return notices;
 }

@@ -89,7 +89,7 @@ function pagesRead(pages: Page[], before: FeedState | undefined): string[] {
 
 function markOf(error: string | undefined, admission: Admission | undefined): Mark {
   if (error) return 'x';
-  return admission?.ids.length ? '+' : '.';
+  return admission?.ids ? '+' : '.';
 }
 
 function digestsOf(feed: Feed, pages: Page[]): FeedState['digests'] {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Alerts } from '../alerts/alerts.js';
 import { type Config, describeFeed, type Feed } from '../config/config.js';
@@ -97,13 +98,16 @@ export class Poller {
         feeds.map(async (feed) => ({ feed, pages: await this.read(feed, options) })),
       );
       const chance = Math.random();
-      return readings.map(({ feed, pages }) => {
+      const results: PollResult[] = [];
+      for (const { feed, pages } of readings) {
         // Stopped, or edited meanwhile: nothing is recorded, so the next poll finds the same entries.
         const current = store.feeds.current(store.feeds.idOf(feed));
-        return !this.stopped && current && haveSameSettings(current, feed)
-          ? this.finish({ feed: current, pages, startedAt, chance })
-          : {};
-      });
+        const isCurrent = !this.stopped && current && haveSameSettings(current, feed);
+        results.push(isCurrent ? await this.finish({ feed: current, pages, startedAt, chance }) : {});
+        // Many feeds may share one document.
+        if (readings.length > 1) await setImmediate();
+      }
+      return results;
     });
   }
 
@@ -123,7 +127,9 @@ export class Poller {
     return reader.read(feed, { freshFor, force, baselines, digests: canSkip ? state.digests : undefined });
   }
 
-  private finish(poll: Pick<FinishedPoll, 'feed' | 'pages' | 'startedAt' | 'chance'>): PollResult {
+  private async finish(
+    poll: Pick<FinishedPoll, 'feed' | 'pages' | 'startedAt' | 'chance'>,
+  ): Promise<PollResult> {
     const { feed, pages, chance } = poll;
     const { clock, log, secrets, alerts, intake, store } = this.parts;
     const now = clock.now();
@@ -140,8 +146,9 @@ export class Poller {
     let admission: Admission | undefined;
     try {
       if (pages.some(({ result }) => result))
-        admission = intake.admit({ kind: 'poll', feed, pages, earlier: before });
+        admission = await intake.admitAnySize({ kind: 'poll', feed, pages, earlier: before });
     } catch (fault) {
+      if (this.stopped) return {};
       if (!(fault instanceof StorageError)) throw fault;
       this.setState(feed, postponed(feed, before, now, nextDue(feed, now, { failures: 0, chance })));
       return { error: fault.message };

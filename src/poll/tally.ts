@@ -1,4 +1,3 @@
-import { FROM_ARCHIVE } from '../intake/archive.js';
 import type { Admission } from '../intake/intake.js';
 import type { Page } from '../read/feed-reader.js';
 import type { Journal } from '../store/journal.js';
@@ -8,6 +7,7 @@ import { count } from '../text/wording.js';
 export interface Tally {
   /** The first and the last id of the entries that it admitted. What became of those is for the journal to say. */
   ids?: [first: number, last: number];
+  admitted?: number;
   isWatch?: true;
   seen?: number;
   archived?: number;
@@ -16,30 +16,21 @@ export interface Tally {
   skipped?: number;
 }
 
-export function tallyOf(pages: Page[], { verdicts, ids }: Admission): Tally {
-  const [first] = ids;
-  const admitted: Tally = first === undefined ? {} : { ids: [first, first + ids.length - 1] };
-  if (pages.some(({ result }) => result?.parsed.watched)) return { ...admitted, isWatch: true };
-  const batches = pages.flatMap(({ result }) => result?.batch ?? []);
-  const records = batches.reduce((sum, { recordCount }) => sum + recordCount, 0);
-  const linkless = batches.reduce((sum, batch) => sum + batch.linkless, 0);
-  const archived = verdicts.filter(({ old }) => old === FROM_ARCHIVE).length;
-  const counts = {
-    seen: verdicts.filter(({ old }) => old).length - archived,
-    archived,
-    filtered: records - verdicts.length - linkless,
-    linkless,
-    skipped: verdicts.filter(({ skipped }) => skipped).length,
-  };
-  return { ...admitted, ...Object.fromEntries(Object.entries(counts).filter(([, number]) => number > 0)) };
+export function tallyOf(pages: Page[], { counts, ids }: Admission): Tally {
+  if (pages.some(({ result }) => result?.parsed.watched))
+    return { ids, admitted: counts.admitted || undefined, isWatch: true };
+  const sumOf = (field: 'recordCount' | 'entryCount' | 'linkless'): number =>
+    pages.reduce((sum, { result }) => sum + (result?.batch?.[field] ?? 0), 0);
+  const linkless = sumOf('linkless');
+  const all = { ...counts, filtered: sumOf('recordCount') - sumOf('entryCount') - linkless, linkless };
+  return { ids, ...Object.fromEntries(Object.entries(all).filter(([, number]) => number > 0)) };
 }
 
 /** As `2 new, 8 seen before`. A state from before format 4 holds these words already. */
 export function describeTally(tally: Tally | string, journal: Journal): string {
   if (typeof tally === 'string') return tally;
-  const [first, last] = tally.ids ?? [1, 0];
-  const { dropped = 0, repeat = 0 } = journal.countFates(first, last);
-  const fresh = last - first + 1 - dropped - repeat;
+  const { dropped = 0, repeat = 0 } = tally.ids ? journal.countDiscarded(...tally.ids) : {};
+  const fresh = (tally.admitted ?? 0) - dropped - repeat;
   const others = {
     'seen before': tally.seen,
     'already in the channel': repeat,

@@ -43,7 +43,7 @@ function censorEntry(entry: Entry, censor: Censor): Entry {
   };
 }
 
-/** The last step of an entry. It runs on the main thread, so that no job has to carry the secrets. */
+/** The last step of an entry: for its links, which the steps need as they are, and for what a step has put together. */
 export function censorBatch(batch: Batch, censor: Censor): Batch {
   const entries = batch.entries.map((entry) => censorEntry(entry, censor));
   const hasDeadLinks = entries.some(({ url }) => url.includes(HIDDEN));

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { type Config, type Feed, pageKeyOf, screeningPlugins, type Source } from '../config/config.js';
 import { steps, type StepSettings } from '../config/schema/feed-schema.js';
 import type { DocumentInfo, Fetcher, DocumentRequest } from '../fetch/fetcher.js';
@@ -5,14 +6,13 @@ import type { ConfiguredSite, SiteClient } from '../fetch/site-client.js';
 import type { Document } from '../parse/types.js';
 import type { Recipe } from '../pipeline/draft.js';
 import { type Clock, sleep } from '../runtime/clock.js';
-import type { Censor, Secrets } from '../runtime/secrets.js';
+import { type Censor, censorOf, type Secrets } from '../runtime/secrets.js';
 import type { LinkMemory } from '../store/link-memory.js';
 import { isWebUrl, resolveLink } from '../text/links.js';
 import { SECOND } from '../text/units.js';
 import { excerpt } from '../text/wording.js';
-import { censorBatch } from './censor.js';
-import type { Job, JobResult } from './job.js';
-import type { WorkerPool } from './worker-pool.js';
+import { type Job, type JobResult, MOST_ENTRIES_AT_ONCE } from './job.js';
+import type { Parsers } from './parsers.js';
 
 const PAGE_GAP = SECOND;
 const STEP_KEYS = Object.keys(steps) as (keyof StepSettings)[];
@@ -28,8 +28,9 @@ export interface Page {
   error?: unknown;
 }
 
-export interface ReadOptions
-  extends Pick<DocumentRequest, 'freshFor' | 'force'>, Pick<Job, 'recordsOnly' | 'withDetails'> {
+type JobOptions = Pick<Job, 'stopsAt' | 'withDetails' | 'room'>;
+
+export interface ReadOptions extends Pick<DocumentRequest, 'freshFor' | 'force'>, JobOptions {
   /** By page key, the documents that need not be parsed again. */
   digests?: [key: string, digest: string][];
   /** For a watch, what each page last said, by its key. */
@@ -42,7 +43,7 @@ export interface ReaderParts {
   secrets: Secrets;
   fetcher: Fetcher;
   client: SiteClient;
-  workers: WorkerPool;
+  workers: Parsers;
   links: LinkMemory;
 }
 
@@ -74,6 +75,7 @@ export class FeedReader {
     const known = new Set(pages.map(({ key }) => key));
     const { pages: limit } = config().limits;
     let lastRequest = -Infinity;
+    let { room = MOST_ENTRIES_AT_ONCE } = options;
     for (const [index, page] of pages.entries()) {
       if (index >= Math.max(limit, feed.sources.length)) {
         page.error = new Error(`the crawl has more pages than limits.pages (${limit})`);
@@ -81,10 +83,14 @@ export class FeedReader {
       }
       if (page.source.kind === 'http' && clock.steady() < lastRequest + PAGE_GAP)
         await sleep(clock, lastRequest + PAGE_GAP - clock.steady());
-      await this.readPage(feed, page, options).catch((error: unknown) => (page.error = error));
+      await this.readPage(feed, page, { ...options, room }).catch((error: unknown) => (page.error = error));
+      const { entries = [], dropped = [] } = page.result?.batch ?? {};
+      room -= entries.length + dropped.length;
       if (page.source.kind === 'http') lastRequest = clock.steady();
 
       for (const link of page.result?.parsed.follow ?? []) {
+        // One page beyond the limit is enough to report it.
+        if (pages.length > Math.max(limit, feed.sources.length)) break;
         const url = resolveLink(link.trim(), page.result?.parsed.base);
         const next = pageOf({ kind: 'http', url, shown: excerpt(url, 120) }, page);
         if (isWebUrl(url) && !known.has(next.key)) pages.push(next);
@@ -124,11 +130,14 @@ export class FeedReader {
   async process(
     feed: Feed,
     document: Document,
-    wishes: Pick<Job, 'recordsOnly' | 'withDetails'> = {},
+    wishes: JobOptions = {},
     site?: ConfiguredSite,
   ): Promise<JobResult> {
     const { clock, config, secrets, workers } = this.parts;
+    const { url, headers, body, env } = feed.settings;
     const job: Job = {
+      secrets: secrets.wordsFor([url, headers, body, env]),
+      room: MOST_ENTRIES_AT_ONCE,
       input: { document: { ...document, charset: feed.settings.charset }, reader: feed.reader },
       recipe: recipeOf(feed),
       limits: config().limits.parse,
@@ -137,22 +146,19 @@ export class FeedReader {
       withDetails: screeningPlugins(config()).length > 0,
       ...wishes,
     };
-    const { url, headers, body, env } = feed.settings;
-    const censor = secrets.censorFor([url, headers, body, env]);
-    const asksRedirects = feed.settings.redirect && !wishes.recordsOnly;
-    const result = await workers.run(asksRedirects ? await this.withRedirects(job, site, censor) : job);
-    return censor && result.batch ? { ...result, batch: censorBatch(result.batch, censor) } : result;
+    return workers.run(feed.settings.redirect && !wishes.stopsAt ? await this.withRedirects(job, site) : job);
   }
 
-  private async withRedirects(
-    job: Job,
-    site: ConfiguredSite | undefined,
-    censor: Censor | undefined,
-  ): Promise<Job> {
-    const { parsed, links = [] } = await this.parts.workers.run({ ...job, recordsOnly: true });
+  private async withRedirects(job: Job, site: ConfiguredSite | undefined): Promise<Job> {
+    const { parsed, parts, links = [] } = await this.parts.workers.run({ ...job, stopsAt: 'links' });
+    const censor = job.secrets && censorOf(job.secrets);
     const redirects = new Map<string, string>();
-    for (const link of links) redirects.set(link, await this.redirectOf(link, site, censor));
-    return { ...job, input: { parsed }, redirects };
+    for (const link of links) {
+      redirects.set(link, await this.redirectOf(link, site, censor));
+      // A link that is known takes no request, and so no turn of the event loop.
+      if (redirects.size % MOST_ENTRIES_AT_ONCE === 0) await setImmediate();
+    }
+    return { ...job, input: { parsed }, parts, redirects };
   }
 
   private async redirectOf(

@@ -4,13 +4,13 @@ import { HostLimiter } from '../fetch/host-limiter.js';
 import { SiteClient } from '../fetch/site-client.js';
 import { Cooldowns } from '../store/cooldowns.js';
 import { FeedReader } from './feed-reader.js';
-import { WorkerPool } from './worker-pool.js';
+import { Parsers } from './parsers.js';
 
 /** The parts that read feeds, which the bot and the commands that only look have in common. */
 export class ReadingTools {
   readonly http: HttpClient;
   readonly client: SiteClient;
-  readonly workers: WorkerPool;
+  readonly workers: Parsers;
   readonly fetcher: Fetcher;
   readonly reader: FeedReader;
 
@@ -19,7 +19,7 @@ export class ReadingTools {
     caching?: Pick<FetcherParts, 'cache' | 'onFalseValidator'>,
   ) {
     this.http = new HttpClient(clock);
-    this.workers = new WorkerPool(clock);
+    this.workers = new Parsers(clock);
     const limiter = new HostLimiter(clock, new Cooldowns(clock, store.state('host')));
     const client = (this.client = new SiteClient(this.http, limiter));
     this.fetcher = new Fetcher({ clock, config, secrets, store, client, ...caching });

@@ -1,33 +1,40 @@
-import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
-import { PACKAGE_FOLDER } from '../runtime/about.js';
+import { setImmediate } from 'node:timers/promises';
 import { type Clock, Timer } from '../runtime/clock.js';
-import { codeOf, messageOf } from '../runtime/errors.js';
+import type { Sandbox, SandboxEvents } from '../runtime/sandbox.js';
 import { SECOND } from '../text/units.js';
 import { duration } from '../text/wording.js';
-import type { Job, JobResult } from './job.js';
-import type { WorkerReply } from './worker.js';
+import type { FromWorker, ToWorker, WithParts } from './job-host.js';
 
-const SCRIPT = join(PACKAGE_FOLDER, 'dist/read/worker.js');
-const MOST_WORKERS = 4;
-/** One worker is the cheapest. Another starts only when all are stuck this long on one document. */
+/** One worker is the cheapest. Another starts only when all are stuck this long on one job. */
 const STUCK_AFTER = SECOND / 2;
 const IDLE_LIFE = 5 * SECOND;
-const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 2048 };
 
 /** The document is at fault, and not the worker. */
 export class ParseError extends Error {}
 
-interface Task {
+export interface PoolSettings<Job, Result> {
+  mostWorkers: number;
+  start(events: SandboxEvents<FromWorker<Result>>): Sandbox<ToWorker<Job>>;
+}
+
+export interface JobTerms {
+  time: number;
+  /** Somebody is waiting for it, as for the answer to a webhook. */
+  isUrgent: boolean;
+}
+
+interface Task<Job, Result> extends JobTerms {
   job: Job;
-  resolve(result: JobResult): void;
+  /** Of its result, so far. */
+  parts: Uint8Array[];
+  resolve(result: Result): void;
   reject(error: Error): void;
 }
 
-interface Runner {
-  worker: Worker;
+interface Runner<Job, Result> {
+  sandbox: Sandbox<ToWorker<Job>>;
   ready: boolean;
-  task?: Task;
+  task?: Task<Job, Result>;
   startedAt: number;
   /** The time limit while it works, and its end while it does not. */
   timer: Timer;
@@ -35,26 +42,32 @@ interface Runner {
   outdated: boolean;
 }
 
-/** Runs parsers and pipelines off the main thread, under a time limit. */
-export class WorkerPool {
-  private readonly runners = new Set<Runner>();
-  private readonly queue: Task[] = [];
+/** Runs jobs off the main thread, under a time limit. Its workers start when they are needed, and end when idle. */
+export class WorkerPool<Job extends WithParts, Result extends WithParts> {
+  private readonly runners = new Set<Runner<Job, Result>>();
+  private readonly queue: Task<Job, Result>[] = [];
   private readonly stuckTimer: Timer;
   private keepsOne = false;
   private stopped = false;
 
-  constructor(private readonly clock: Clock) {
+  constructor(
+    private readonly clock: Clock,
+    private readonly settings: PoolSettings<Job, Result>,
+  ) {
     this.stuckTimer = new Timer(clock);
   }
 
-  run(job: Job): Promise<JobResult> {
+  run(job: Job, terms: JobTerms): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.stopped) throw new Error('the bot is stopping');
-      // Somebody is waiting for the answer to a webhook, so it goes before the polls.
-      const firstPoll = job.recipe.isNotification
-        ? this.queue.findIndex((task) => !task.job.recipe.isNotification)
-        : -1;
-      this.queue.splice(firstPoll < 0 ? this.queue.length : firstPoll, 0, { job, resolve, reject });
+      const place = terms.isUrgent ? this.queue.findIndex(({ isUrgent }) => !isUrgent) : -1;
+      this.queue.splice(place < 0 ? this.queue.length : place, 0, {
+        ...terms,
+        job,
+        parts: [],
+        resolve,
+        reject,
+      });
       this.dispatch();
     });
   }
@@ -80,7 +93,7 @@ export class WorkerPool {
     if (this.stopped) return;
     for (const runner of this.runners) {
       const task = runner.ready && !runner.task && this.queue.shift();
-      if (task) this.assign(runner, task);
+      if (task) void this.assign(runner, task);
     }
     if (this.runners.size === 0 && (this.queue.length > 0 || this.keepsOne)) this.spawn();
     else if (this.queue.length > 0 && !this.stuckTimer.isSet)
@@ -88,46 +101,45 @@ export class WorkerPool {
   }
 
   private growIfStuck(): void {
-    const isStuck = ({ task, startedAt }: Runner): boolean =>
+    const isStuck = ({ task, startedAt }: Runner<Job, Result>): boolean =>
       task !== undefined && this.clock.steady() - startedAt >= STUCK_AFTER;
-    if (this.queue.length > 0 && this.runners.size < MOST_WORKERS && [...this.runners].every(isStuck))
+    if (
+      this.queue.length > 0 &&
+      this.runners.size < this.settings.mostWorkers &&
+      [...this.runners].every(isStuck)
+    )
       this.spawn();
     this.dispatch();
   }
 
   private spawn(): void {
-    const worker = new Worker(SCRIPT, { resourceLimits: RESOURCE_LIMITS, execArgv: [] });
-    const runner: Runner = {
-      worker,
+    const sandbox = this.settings.start({
+      onMessage: (reply) => this.receive(runner, reply),
+      onEnd: (reason) => {
+        // A worker that cannot even start must fail the work, or we would start another for ever.
+        if (!runner.ready) {
+          runner.task = this.queue.shift();
+          this.keepsOne = false;
+        }
+        this.retire(
+          runner,
+          `the parser ${reason}${reason.includes('memory') ? '; lower limits.size, or mend its module' : ''}`,
+        );
+        this.dispatch();
+      },
+    });
+    const runner: Runner<Job, Result> = {
+      sandbox,
       ready: false,
       startedAt: 0,
       timer: new Timer(this.clock),
       outdated: false,
     };
     this.runners.add(runner);
-    worker.on('message', (reply: WorkerReply) => this.receive(runner, reply));
-    const crashed = (reason: string): void => {
-      if (!this.runners.has(runner)) return;
-      // A worker that cannot even start must fail the work, or we would start another for ever.
-      if (!runner.ready) {
-        runner.task = this.queue.shift();
-        this.keepsOne = false;
-      }
-      this.retire(runner, reason);
-      this.dispatch();
-    };
-    worker.on('error', (error) =>
-      crashed(
-        codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY'
-          ? 'parsing ran out of memory; lower limits.size'
-          : messageOf(error),
-      ),
-    );
-    worker.on('exit', () => crashed('the parser ended its thread'));
   }
 
-  private assign(runner: Runner, task: Task): void {
-    const { time } = task.job.limits;
+  private async assign(runner: Runner<Job, Result>, task: Task<Job, Result>): Promise<void> {
+    const { time, job } = task;
     runner.task = task;
     runner.startedAt = this.clock.steady();
     runner.timer.set(time, () => {
@@ -137,14 +149,16 @@ export class WorkerPool {
       );
       this.dispatch();
     });
-    runner.worker.postMessage(task.job);
+    for (const part of job.parts ?? []) await runner.sandbox.send({ part }).then(() => setImmediate());
+    await runner.sandbox.send({ job: { ...job, parts: undefined } });
   }
 
-  private receive(runner: Runner, reply: WorkerReply): void {
-    if (!this.runners.has(runner)) return;
+  private receive(runner: Runner<Job, Result>, reply: FromWorker<Result>): void {
+    const { task } = runner;
     if (reply === 'ready') runner.ready = true;
-    else if ('error' in reply) runner.task?.reject(new ParseError(reply.error));
-    else runner.task?.resolve(reply.result);
+    else if ('part' in reply) return void task?.parts.push(reply.part);
+    else if ('error' in reply) task?.reject(new ParseError(reply.error));
+    else task?.resolve({ ...reply.result, parts: task.parts.length > 0 ? task.parts : undefined });
     runner.task = undefined;
     if (runner.outdated) this.retire(runner);
     this.dispatch();
@@ -154,10 +168,10 @@ export class WorkerPool {
     });
   }
 
-  private retire(runner: Runner, reason: string = ''): void {
+  private retire(runner: Runner<Job, Result>, reason: string = ''): void {
     this.runners.delete(runner);
     runner.timer.clear();
     runner.task?.reject(new Error(reason));
-    void runner.worker.terminate();
+    runner.sandbox.end();
   }
 }

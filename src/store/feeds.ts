@@ -71,6 +71,12 @@ export class Feeds {
       if (!this.removed.get(targetKey(row))?.push(row)) this.removed.set(targetKey(row), [row]);
   }
 
+  /** In place of `identify`, for a process that is told of one feed alone. */
+  assume(feed: Feed, id: number, removed: KnownFeed[]): void {
+    this.ids.set(feed, id);
+    this.removed.set(targetKey(feed.place), removed);
+  }
+
   /** Also for a feed of an earlier config, with which a poll or a webhook may have begun. */
   idOf(feed: Feed): number {
     return this.ids.get(feed) ?? UNKNOWN;

@@ -101,10 +101,12 @@ export class Journal {
     this.sql.run(update, fate, reason, title, url, fold, at, entry);
   }
 
-  /** How many of the entries between two ids have each fate. */
-  countFates(firstId: number, lastId: number): Partial<Record<Fate, number>> {
-    const query = 'SELECT fate, count(*) AS count FROM journal WHERE id BETWEEN ? AND ? GROUP BY fate';
-    const rows = this.sql.rows<{ fate: Fate; count: number }>(query, firstId, lastId);
+  /** How many of one feed's entries between two ids were dropped, and how many were repeats. */
+  countDiscarded(firstId: number, lastId: number): Partial<Record<Fate, number>> {
+    const query = `SELECT fate, count(*) AS count FROM journal INDEXED BY journal_discarded
+      WHERE feed = (SELECT feed FROM journal WHERE id IN (@firstId, @lastId)) AND id BETWEEN @firstId AND @lastId
+        AND fate IN ('dropped', 'repeat') GROUP BY fate`;
+    const rows = this.sql.rows<{ fate: Fate; count: number }>(query, { firstId, lastId });
     return Object.fromEntries(rows.map(({ fate, count }) => [fate, count]));
   }
 

@@ -30,25 +30,24 @@ export class LastStates {
     return subjects.length > 0 ? this.bySubject(query, JSON.stringify(subjects), feedId, kind) : new Map();
   }
 
-  record(feedId: number, kind: StateKind, changes: StateChanges, now: number): void {
-    for (const [subject, state] of changes) {
-      if (state === undefined)
-        this.sql.run(
-          'DELETE FROM last_state WHERE feed = ? AND kind = ? AND subject = ?',
-          feedId,
-          kind,
-          subject,
-        );
-      else
-        this.sql.run(
-          'INSERT OR REPLACE INTO last_state VALUES (?, ?, ?, ?, ?)',
-          feedId,
-          kind,
-          subject,
-          state,
-          now,
-        );
-    }
+  /** Undefined forgets the subject. */
+  set(feedId: number, kind: StateKind, subject: string, state: string | undefined, now: number): void {
+    if (state === undefined)
+      this.sql.run(
+        'DELETE FROM last_state WHERE feed = ? AND kind = ? AND subject = ?',
+        feedId,
+        kind,
+        subject,
+      );
+    else
+      this.sql.run(
+        'INSERT OR REPLACE INTO last_state VALUES (?, ?, ?, ?, ?)',
+        feedId,
+        kind,
+        subject,
+        state,
+        now,
+      );
   }
 
   private bySubject(query: string, ...values: unknown[]): Map<string, string> {

@@ -38,7 +38,7 @@ export class Seen {
     );
   }
 
-  record(feedId: number, rows: ReadonlyMap<number, SeenRow>): void {
+  record(feedId: number, rows: Iterable<[number, SeenRow]>): void {
     const insert = `INSERT INTO seen (feed, hash, link_flag, traits, is_unposted)
       SELECT ?, value ->> 0, value ->> 1, value ->> 2, value ->> 3 FROM json_each(?) WHERE TRUE
       ON CONFLICT DO UPDATE SET link_flag = excluded.link_flag, traits = excluded.traits`;
@@ -48,7 +48,7 @@ export class Seen {
       traits,
       isUnposted ? 1 : 0,
     ]);
-    if (rows.size > 0) this.sql.run(insert, feedId, JSON.stringify(values));
+    if (values.length > 0) this.sql.run(insert, feedId, JSON.stringify(values));
   }
 
   /** The name of another feed in this channel that has met the link, unless its entry still waits or was dropped. */

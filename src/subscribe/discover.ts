@@ -5,6 +5,7 @@ import { advertisedFeeds } from '../parse/feed/advertised.js';
 import type { Document, FoundList } from '../parse/types.js';
 import type { Entry } from '../pipeline/entry.js';
 import { configuredSiteOf } from '../read/feed-reader.js';
+import { unpackedBatch } from '../read/job.js';
 import type { ReadingTools } from '../read/tools.js';
 import { ParseError } from '../read/worker-pool.js';
 import { UserError } from '../runtime/errors.js';
@@ -30,7 +31,9 @@ export interface Discovery {
   /** The settings that the feed needs besides its URL. */
   settings: Mapping;
   title: string;
+  /** Of a long list, the first ones. */
   entries: Entry[];
+  entryCount: number;
   /** The page's other lists. */
   others: FoundList[];
 }
@@ -96,8 +99,10 @@ export class Discoverer {
   }
 
   private async read({ url, trusted, document }: Fetched, settings: Mapping = {}): Promise<Discovery> {
-    const { parsed, batch } = await this.tools.reader.process(feedForUrl(url, trusted, settings), document);
-    return { url, trusted, settings, title: parsed.title ?? '', entries: batch?.entries ?? [], others: [] };
+    const result = await this.tools.reader.process(feedForUrl(url, trusted, settings), document);
+    const { entries = [], entryCount = 0 } =
+      unpackedBatch({ ...result, parts: result.parts?.slice(0, 1) }) ?? {};
+    return { url, trusted, settings, title: result.parsed.title ?? '', entries, entryCount, others: [] };
   }
 
   private async feedAt(page: Fetched): Promise<Discovery | undefined> {

@@ -122,3 +122,15 @@ export class Mask {
     return this.find(plain).map(([start, end]) => [offsets[start] ?? 0, offsets[end] ?? text.length]);
   }
 }
+
+/** The same data with each text passed through `hide`. What does not change keeps its identity. */
+export function withHiddenTexts<Value>(value: Value, hide: (text: string) => string): Value {
+  if (typeof value === 'string') return hide(value) as Value;
+  if (typeof value !== 'object' || value === null) return value;
+  const entries = Object.entries(value).map(
+    ([key, child]) => [key, withHiddenTexts(child, hide), child] as const,
+  );
+  if (entries.every(([, hidden, child]) => hidden === child)) return value;
+  const copy = Array.isArray(value) ? entries.map(([, hidden]) => hidden) : Object.fromEntries(entries);
+  return copy as Value;
+}

@@ -1,6 +1,7 @@
 import { mkdtempSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { decide } from '../../src/intake/decide.js';
 import { isAdmitted } from '../../src/intake/verdict.js';
 import { runPipeline } from '../../src/pipeline/index.js';
 import { Store } from '../../src/store/store.js';
@@ -24,7 +25,9 @@ function reader(folder, config) {
   const poll = (records) => {
     const batch = runPipeline({ records }, { recipe, now: clock.now(), withDetails: true });
     const pages = [{ key: 'page', result: { batch } }];
-    const { verdicts, horizon } = intake.admit({ kind: 'poll', feed, pages, earlier: state });
+    const arrival = { kind: 'poll', feed, pages, earlier: state };
+    const { verdicts } = decide(store, arrival, clock.now());
+    const { horizon } = intake.admit(arrival);
     state = { readWith: feed.fingerprint, readAt: clock.now(), horizon };
     return verdicts.filter(isAdmitted).map(({ entry }) => Number(entry.details.categories[0]));
   };

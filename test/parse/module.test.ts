@@ -38,6 +38,18 @@ describe.concurrent('parser modules', () => {
     expect(await entries(world, 'json-ld', pages)).toEqual([['One', '/one']]);
   });
 
+  test('a module that takes all memory fails its own feed alone', async ({ world }) => {
+    world.write(
+      'parsers/greedy.js',
+      'export default () => { for (const kept = []; ; ) kept.push(Buffer.alloc(2 ** 24, 1)); };',
+    );
+    world.config({
+      limits: { time: '1m' },
+      feeds: { '#news': { Greedy: { url: './config.yaml', parser: 'greedy' } } },
+    });
+    expect(await world.preview()).toMatchObject([{ error: expect.stringContaining('ran out of memory') }]);
+  });
+
   test('a module that throws, hangs or exits fails its own feed alone', async ({ world }) => {
     const bodies = {
       throws: '\nthrow new Error("no luck")',
@@ -54,7 +66,7 @@ describe.concurrent('parser modules', () => {
     expect((await world.preview()).map(({ title, error }) => error ?? title)).toEqual([
       expect.stringContaining('parsers/throws.js:2: no luck'),
       expect.stringContaining('limits.time'),
-      expect.stringContaining('ended its thread'),
+      expect.stringContaining('ended its process'),
       'One',
     ]);
   });

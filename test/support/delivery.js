@@ -1,5 +1,6 @@
 import { feedNamed } from '../../src/config/config.js';
 import { laneSettings } from '../../src/deliver/timing.js';
+import { eventOf } from '../../src/intake/decide.js';
 import { Store } from '../../src/store/store.js';
 import { textOf } from '../../src/text/message.js';
 import { SECOND } from '../../src/text/units.js';
@@ -56,9 +57,9 @@ export async function startDelivery(world, clock = new DrivenClock(), feeds = LE
   rig.feed = (channel, name) => feedNamed(config, { destination: 'terminal', channel }, name);
   rig.queue = (channel, name, ...texts) => {
     const feed = rig.feed(channel, name);
-    const entries = texts.map((title) => ({ title, url: '', hashes: {}, line: [{ text: title }] }));
+    const entries = texts.map((title) => ({ title, url: '', line: [{ text: title }] }));
     const settings = { look: { mirror: true }, lane: laneSettings(feed) };
-    intake.admit({ kind: 'event', feedId: store.feeds.idOf(feed), settings, entries });
+    intake.admit(eventOf(store.feeds.idOf(feed), settings, entries));
   };
   rig.reload = async (next) => {
     await configure(next);

@@ -1,4 +1,5 @@
 import { messageOf } from '../../runtime/errors.js';
+import { withHiddenTexts } from '../../text/mask.js';
 import type { Parser } from '../types.js';
 import { alertmanager } from './alertmanager.js';
 import { readBody } from './body.js';
@@ -37,7 +38,8 @@ export const parseHook: Parser<{ from: From; events?: string[] }> = async (
   limits,
 ) => {
   const { event = '' } = document;
-  const payload = new Payload(await readBody(document, from === 'text', limits));
+  const body = await readBody(document, from === 'text', limits);
+  const payload = new Payload(document.hide ? withHiddenTexts(body, document.hide) : body);
   const context = new HookContext(event, events, document.lastStates);
   const fitting = fittingSender(payload, event);
   const cure = `This body fits hook.from: ${fitting}${fitting === 'json' ? ', with a jmespath' : ''}`;

@@ -84,8 +84,8 @@ export function watchedValue(
     rules.jmespath ? linesOfJson(readStrictJson(text, limits), rules.jmespath) : text.split('\n');
   const lines = (page ? linesOfPage(page, rules.css) : plainLines()).map(collapseSpaces).filter(Boolean);
   if (lines.length === 0 && !rules.css && !rules.jmespath) throw new Error('the document has no text');
-  const counted = lines.map((line) =>
-    collapseSpaces((rules.ignore ?? []).reduce((rest, rule) => substitute(rule, rest), line)),
-  );
+  const counted = lines
+    .map(document.hide ?? String)
+    .map((line) => collapseSpaces((rules.ignore ?? []).reduce((rest, rule) => substitute(rule, rest), line)));
   return { value: counted.filter(Boolean).join('\n'), title: page && titleOf(page) };
 }
