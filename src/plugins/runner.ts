@@ -81,7 +81,7 @@ export class PluginRunner {
     return this.records.failingEvent && `the plugin ${name} fails at ${this.records.failingEvent}`;
   }
 
-  /** A call that is under way finishes in the old version. Those that wait go to the new one. */
+  /** A call that is under way finishes in the old version, unless it is likely to hang. Those that wait go to the new one. */
   update(plugin: Plugin): void {
     const isSame = signatureOf(plugin) === signatureOf(this.plugin);
     this.plugin = plugin;
@@ -90,6 +90,7 @@ export class PluginRunner {
     this.records = new HandlerRecords(this.parts.clock);
     this.faultsInARow = 0;
     if (!this.work) this.process?.end();
+    this.giveWay?.();
   }
 
   /** Rejects with a UserError, which has been reported. */
@@ -149,8 +150,12 @@ export class PluginRunner {
           : error;
       if (!(fault instanceof PluginFault)) throw fault;
       records.failed(handler, fault.kind !== 'error');
-      this.noteFault(fault, handler === 'entry');
+      // An alert about the version before an edit would read as if the edit had not helped.
+      const isOutdated = records !== this.records;
+      if (isOutdated) this.parts.log.info(`The earlier version of ${plugin.name} failed at ${fault.message}`);
+      else this.noteFault(fault, handler);
       await this.saveValues();
+      if (isOutdated && handler === 'entry') return this.perform(task);
       throw fault;
     }
     this.faultsInARow = 0;
@@ -172,17 +177,17 @@ export class PluginRunner {
     return value;
   }
 
-  private noteFault(fault: PluginFault, holdsEntry: boolean): void {
+  private noteFault(fault: PluginFault, handler = ''): void {
     this.faultsInARow++;
-    const text = `The plugin ${this.plugin.name} failed at ${fault.message}`;
-    if (fault.kind === 'cut') this.parts.log.debug(text);
+    const holdsEntry = handler === 'entry';
     // A loop may be caught at another line each time.
-    else
-      this.report(
-        fault.kind === 'runaway' ? `runaway ${holdsEntry}` : fault.place,
-        text,
-        holdsEntry ? 'The entry waits, and is tried again' : 'It is started again',
-      );
+    const cause = fault.kind === 'runaway' ? `runaway ${holdsEntry}` : fault.place;
+    const text = `The plugin ${this.plugin.name} failed at ${fault.message}`;
+    if (fault.kind !== 'cut' && !this.reported.has(cause))
+      this.report(cause, text, holdsEntry ? 'The entry waits, and is tried again' : 'It is started again');
+    // Whoever gave a command is told that the log says why.
+    else if (handler.startsWith('commands/')) this.parts.log.warn(text);
+    else this.parts.log.debug(text);
   }
 
   private async saveValues(): Promise<void> {
@@ -195,7 +200,7 @@ export class PluginRunner {
     return (this.process = new PluginProcess(this.plugin, {
       ...this.parts,
       provide: (request) => this.provide(request),
-      onStrayFault: (fault) => this.noteFault(fault, false),
+      onStrayFault: (fault) => this.noteFault(fault),
     }));
   }
 

@@ -57,6 +57,20 @@ describe('a plugin that takes all memory', () => {
   });
 });
 
+test('the log says why a command has failed, each time', async ({ world }) => {
+  const bot = withPlugin(
+    world,
+    "export default { commands: { roll: { run() { throw new Error('no dice'); } } } };",
+    [1],
+  );
+  await bot.printed(/Story 1/);
+  const reasons = () => bot.log.split('no dice').length - 1;
+  await bot.ask('roll', /the log says why/);
+  const first = await until(reasons);
+  await bot.ask('roll', /the log says why/);
+  expect(await until(() => reasons() - first)).toBe(1);
+});
+
 describe.concurrent('no process outlives the bot', () => {
   test.for([
     ['SIGTERM', "(await import('node:child_process')).execSync('sleep 600')", 'sleep'],
@@ -104,6 +118,20 @@ describe.concurrent('a plugin that hangs', () => {
     await bot.printed(/Good 2/);
     expect(times(bot, 'long')).toBe(long);
     expect(alertsIn(bot)).toHaveLength(1);
+  });
+
+  test('and is mended lets the entries through in order, with no alert about its old version', async ({
+    world,
+  }) => {
+    world.write('plugins/own.js', `export default { async entry() { ${HANG} } };`);
+    const { bot, post } = await listening(world, { Ops: hook('text') }, LIMITS);
+    for (const n of range(1, 3)) await post('text', `Note ${n}`, BEARER);
+    await until(() => times(bot, 'hangs') > 3);
+    world.write('plugins/own.js', 'export default { entry() {} };');
+    await bot.printed(/Reloaded/);
+    await until(() => linesIn(bot).length === 3);
+    expect(linesIn(bot)).toEqual(range(1, 3).map((n) => expect.stringContaining(`Note ${n}`)));
+    expect(alertsIn(bot).filter((line) => line.includes('failed'))).toHaveLength(1);
   });
 
   test('in on.posted holds up no entry, and shows in status', async ({ world }) => {
