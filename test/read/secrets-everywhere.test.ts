@@ -167,6 +167,14 @@ test('no long piece of a secret reaches a post, the database, a page or the log'
   ).toBe(kinds.length - 2);
 });
 
+test('a host that looks like a key is no secret', async ({ world }) => {
+  const host = 'web01prod2024a.example.org';
+  world.write('secrets.env', `HOST=${host}\n`);
+  const url = world.write('feed', stories([1]).replaceAll(SITE, `https://${host}`));
+  const { bot } = await listening(world, { Harbour: { url, headers: { 'X-Host': '${HOST}' } } });
+  expect(await bot.printed(/Story 1/)).toContain(`https://${host}/1`);
+});
+
 test('a host that a variable holds stays in the links of pages, Atom and last', async ({ world }) => {
   world.write('secrets.env', 'HOST=example.org\nUSER_NAME=Harbour\n');
   const Harbour = {

@@ -2,6 +2,7 @@ import { type Secrets, tokensIn } from '../../runtime/secrets.js';
 
 export const SECRET_NAME = /auth(?!or)|authorization|cookie|token|secret|pass|key/i;
 const LONG_CODE = /(?=[a-z]*\d)(?=\d*[a-z])[a-z\d]{12}|[\da-f]{8}-[\da-f-]{27}/i;
+const HOST_NAME = /^(?:[a-z\d-]+\.)+[a-z]{2,12}(?::\d+)?$/;
 
 /**
  * Not every variable is a secret: it may be a host, a user name or a search word, which posts must be able to
@@ -10,7 +11,8 @@ const LONG_CODE = /(?=[a-z]*\d)(?=\d*[a-z])[a-z\d]{12}|[\da-f]{8}-[\da-f-]{27}/i
 function isSecret(name: string, value: string, before: string): boolean {
   if (value.includes('://')) return false;
   const parameter = /[?&]([\w-]+)=$/.exec(before)?.[1];
-  if (SECRET_NAME.test(`${name} ${parameter}`) || LONG_CODE.test(value)) return true;
+  if (SECRET_NAME.test(`${name} ${parameter}`)) return true;
+  if (LONG_CODE.test(value) && !HOST_NAME.test(value)) return true;
   return parameter !== undefined && !/^(?:[\p{L} ]{0,11}|\d{0,7})$/u.test(value);
 }
 
