@@ -4,6 +4,7 @@ import { askBot, type ShellAnswer, type ShellQuestion } from '../operate/control
 import { UserError } from '../runtime/errors.js';
 import { decodeText } from '../text/charset.js';
 import { inSlices } from '../text/slices.js';
+import { count } from '../text/wording.js';
 import { type Invocation, print } from './invocation.js';
 
 /** In a request, a longer line counts as several. */
@@ -49,16 +50,26 @@ async function* linesOfInput(): AsyncGenerator<string> {
 export async function sayLines(invocation: Invocation, channel: string, words: string[]): Promise<number> {
   const request = (text: string): Promise<ShellAnswer> =>
     ask(invocation, { kind: 'built-in', name: 'say', args: `${channel} ${text}` });
+  let queued = 0;
   const send = async (text: string): Promise<void> => {
     const lines = text.split(/[\r\n]+/);
     lines.forEach(assertSayable);
     for (const slice of inSlices(lines, MOST_LINES_AT_ONCE, ({ length }) =>
       Math.max(1, length / CHARACTERS_OF_A_LINE),
-    ))
+    )) {
       await request(slice.join('\n'));
+      queued += slice.filter((line) => line.trim()).length;
+    }
   };
   // With no words, this still tells of a stopped bot or a wrong channel before any input is taken.
   await send(words.join(' '));
-  if (words.length === 0) for await (const text of linesOfInput()) await send(text);
+  try {
+    if (words.length === 0) for await (const text of linesOfInput()) await send(text);
+  } catch (error) {
+    // Otherwise a second try would repeat them.
+    if (queued > 0 && error instanceof UserError)
+      error.message += `\nThe first ${count(queued, 'line')} of text had been queued by then`;
+    throw error;
+  }
   return 0;
 }

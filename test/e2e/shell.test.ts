@@ -73,6 +73,16 @@ describe.concurrent('the shell', () => {
     expect(await bot.ask('status', /feeds,/)).toContain(' 0 waiting');
   });
 
+  test('say tells how many lines it had queued when it stops', async ({ world }) => {
+    world.config({ limits: { backlog: 250 }, channels: { '#ops': {} } });
+    const bot = world.start();
+    await bot.ask('pause', /Paused/);
+    const say = world.start(['say', '#ops']);
+    say.child.stdin.end(range(1, 400).join('\n'));
+    expect([await say.ended, say.log]).toEqual([1, expect.stringContaining('The first 200 lines of text')]);
+    expect(await bot.ask('status', /feeds,/)).toContain(' 200 waiting');
+  });
+
   test('status and do answer as chat does, also while the config is broken', async ({ world }) => {
     const bot = await runningBot(world);
     world.config('feeds: [');
