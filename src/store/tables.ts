@@ -25,7 +25,7 @@ export interface Table {
 }
 
 const UNPOSTED = "position IS NULL AND fate <> 'waiting'";
-/** However much the filters drop, the journal stays below about 150 MB beside the history. */
+/** However much the filters drop, the journal stays below about 170 MB beside the history. */
 const MOST_UNPOSTED = 500_000;
 
 const history = ({ settings }: Config): number => settings.history;
