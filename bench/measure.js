@@ -6,17 +6,36 @@ import { pause, until } from '../test/support/wait.js';
 
 export const WITH_PROBE = ['--import', join(import.meta.dirname, 'probe.js')];
 
-/** User and system time of all threads, in milliseconds. */
+/** Empty for a process that has just ended. */
+function procFile(path) {
+  try {
+    return readFileSync(`/proc/${path}`, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+const sumOf = (values) => values.reduce((sum, value) => sum + value, 0);
+
+/** Plugins and large documents have processes of their own, and those are the bot's cost too. */
+function withDescendants(pid) {
+  const children = procFile(`${pid}/task/${pid}/children`).split(' ').filter(Boolean);
+  return [pid, ...children.flatMap(withDescendants)];
+}
+
+/** User and system time of all threads and child processes, in milliseconds. */
 export function cpuOf(pid) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
-  return (Number(fields[11]) + Number(fields[12])) * 10;
+  const ticksOf = (each) => (procFile(`${each}/stat`).split(') ')[1] ?? '').split(' ').slice(11, 15);
+  return sumOf(withDescendants(pid).flatMap(ticksOf).map(Number)) * 10;
 }
 
 /** In MiB. PSS divides shared pages, such as those of Node.js itself, among their users; RSS counts them in full. */
 export function memoryOf(pid) {
-  const rollup = readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8');
+  const rollups = withDescendants(pid).map((each) => procFile(`${each}/smaps_rollup`));
   const [pss, rss] = ['Pss', 'Rss'].map(
-    (name) => Number(new RegExp(`^${name}: +(\\d+)`, 'm').exec(rollup)[1]) / 1024,
+    (name) =>
+      sumOf(rollups.map((rollup) => Number(new RegExp(`^${name}: +(\\d+)`, 'm').exec(rollup)?.[1] ?? 0))) /
+      1024,
   );
   return { pss, rss };
 }

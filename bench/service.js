@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { range } from '../test/support/documents.js';
 import { startInspircd } from '../test/support/irc-lab.js';
 import { pause } from '../test/support/wait.js';
@@ -56,13 +55,13 @@ export async function largeFeeds(_world, newWorld) {
     world.config({ feeds: { '#news': { Feed: { url } } } });
     const start = performance.now();
     const bot = world.start();
+    let peak = 0;
+    const sample = () => (peak = Math.max(peak, memoryOf(bot.child.pid).rss));
+    const sampler = setInterval(sample, 100);
     await bot.printed(/Report/);
+    clearInterval(sampler);
     report(`${megabytes} MB: from the start to the first post`, (performance.now() - start) / 1000, 's');
-    report(
-      `${megabytes} MB: peak RSS`,
-      /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${bot.child.pid}/status`, 'utf8'))[1] / 1024,
-      'MiB',
-    );
+    report(`${megabytes} MB: peak RSS`, sample(), 'MiB');
     await bot.stop();
   }
 }
