@@ -37,6 +37,8 @@ interface Sender {
 }
 
 const STANDARD_SIGNATURE = 'webhook-signature';
+/** Each costs a pass over the body of a request that is not yet proved. A proxy may add one of its own. */
+const MOST_TIMESTAMPS = 2;
 
 const general: Sender = {
   signatures: ['x-signature', 'x-grafana-alerting-signature', 'sentry-hook-signature'],
@@ -83,12 +85,23 @@ function hasToken({ from, secret }: Hook, { headers, url }: Credentials): boolea
   return given.some((token) => isSameSecret(token, secret));
 }
 
-function hasHexSignature(hook: Hook, headers: IncomingHttpHeaders, body: Buffer): boolean {
-  const given = signatureHeaders(hook).flatMap((name) => headers[name] ?? []);
-  const right = given.length > 0 ? createHmac('sha256', hook.secret).update(body).digest('hex') : '';
-  return given.some((signature) =>
-    isSameSecret(signature.replace(/^(?:sha256|v1)=/, '').toLowerCase(), right),
+/** Grafana can sign a time before the body. Its user chooses the name of the header that holds the time. */
+function signedPrefixes(headers: IncomingHttpHeaders): string[] {
+  const times = Object.entries(headers).filter(
+    ([name, value]) => name.includes('timestamp') && /^\d+$/.test(String(value)),
   );
+  return ['', ...times.slice(0, MOST_TIMESTAMPS).map(([, time]) => `${time}:`)];
+}
+
+function hasHexSignature(hook: Hook, headers: IncomingHttpHeaders, body: Buffer): boolean {
+  const given = signatureHeaders(hook)
+    .flatMap((name) => headers[name] ?? [])
+    .map((signature) => signature.replace(/^(?:sha256|v1)=/, '').toLowerCase());
+  if (given.length === 0) return false;
+  return signedPrefixes(headers).some((prefix) => {
+    const right = createHmac('sha256', hook.secret).update(prefix).update(body).digest('hex');
+    return given.some((signature) => isSameSecret(signature, right));
+  });
 }
 
 /** Standard Webhooks. The signed id counts once, so a replay posts nothing, and no clock has to be right. */

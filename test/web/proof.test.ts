@@ -18,6 +18,10 @@ test('a hook takes a token in its URL and the signatures of other senders, and l
     expect(await post('text', 'hi', { [header]: hmac('hi') })).toMatch(/^202/);
     expect(await post('text', 'ho', { [header]: hmac('hi') })).toMatch(/^401/);
   }
+  const timed = { 'x-grafana-alerting-signature': hmac('1700000000:hi'), 'x-sent-timestamp': '1700000000' };
+  expect(await post('text', 'hi', timed)).toMatch(/^202/);
+  expect(await post('text', 'ho', timed)).toMatch(/^401/);
+  expect(await post('text', 'hi', { ...timed, 'x-sent-timestamp': '1700000001' })).toMatch(/^401/);
   expect(await post('text', '{}', { 'x-github-event': 'push' })).toMatch(/^401.*hook.from: github$/);
 
   const body = JSON.stringify({ object_kind: 'release', action: 'create', tag: 'v1' });
