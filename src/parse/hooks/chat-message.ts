@@ -3,6 +3,7 @@ import type { RawRecord } from '../types.js';
 
 const EMPHASIS =
   /(?<![\p{L}\p{N}\\])(\*{1,3}|_{1,2}|~{1,2}|`|\|\|)(?=\S)([^\n]{1,500}?)(?<=[^\s\\])\1(?![\p{L}\p{N}])/gu;
+const MARKDOWN_LINK = /\[([^[\]\n]*)\]\(<?(https?:\/\/(?:[^\s()<>]|\([^\s()]*\))+)>?\)/g;
 /** More than any post shows. */
 const LONGEST_PART = 4000;
 
@@ -19,6 +20,10 @@ export class ChatMessage {
   anchor(url: string, label: string): string {
     if (!label || label === url) return url;
     return this.heading(url, label);
+  }
+
+  withoutLinkMarkup(markdown: string): string {
+    return markdown.replace(MARKDOWN_LINK, (_whole, label: string, url: string) => this.anchor(url, label));
   }
 
   /** The title of an attachment or embed, which may be empty. */
@@ -39,6 +44,12 @@ export class ChatMessage {
     if (this.isEmpty) throw new Error('the message has no text');
     return [{ ...fields, title: this.lines.join('\n'), link: this.link }];
   }
+}
+
+/** Chat services show such a time in the reader's own zone. */
+export function timeOf(unixSeconds: string): string {
+  const date = new Date(Number(unixSeconds) * 1000);
+  return Number.isNaN(date.getTime()) ? unixSeconds : date.toISOString().replace(/T(.{5}).*/, ' $1 UTC');
 }
 
 export function withoutEmphasis(markup: string): string {

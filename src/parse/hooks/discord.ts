@@ -1,17 +1,13 @@
-import { ChatMessage, withoutEmphasis } from './chat-message.js';
+import { ChatMessage, timeOf, withoutEmphasis } from './chat-message.js';
 import type { Payload, Sender } from './payload.js';
 
-const MASKED_LINK = /\[([^[\]\n]*)\]\(<?(https?:\/\/(?:[^\s()<>]|\([^\s()]*\))+)>?\)/g;
-
 function wordsOf(markdown: string, message: ChatMessage): string {
-  const linked = markdown
-    .replace(MASKED_LINK, (_whole, label: string, url: string) => message.anchor(url, label))
+  const linked = message
+    .withoutLinkMarkup(markdown)
     .replace(/<(https?:\/\/[^\s<>]+)>/g, '$1')
     .replace(/<a?(:\w+:)\d+>/g, '$1')
     .replace(/<([@#])[!&]?(\d+)>/g, '$1$2')
-    .replace(/<t:(\d{1,11})(?::\w)?>/g, (_whole, seconds: string) =>
-      new Date(Number(seconds) * 1000).toISOString().replace(/T(.{5}).*/, ' $1 UTC'),
-    );
+    .replace(/<t:(\d{1,11})(?::\w)?>/g, (_whole, seconds: string) => timeOf(seconds));
   return withoutEmphasis(linked).replace(/\\([^\w\s]|_)/g, '$1');
 }
 

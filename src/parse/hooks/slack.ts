@@ -1,7 +1,8 @@
-import { ChatMessage, withoutEmphasis } from './chat-message.js';
+import { ChatMessage, timeOf, withoutEmphasis } from './chat-message.js';
 import type { Payload, Sender } from './payload.js';
 
 const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>' };
+const MOST_CODE_POINTS = 16;
 const CONTROL_SEQUENCE = /<((?:[@#!]|[a-z]+:)[^<>|]*)(?:\|([^<>]*))?>/g;
 
 const unescaped = (text: string): string =>
@@ -16,6 +17,14 @@ function wordsOf(mrkdwn: string, message: ChatMessage): string {
   return unescaped(withoutEmphasis(linked));
 }
 
+/** An emoji's `unicode` is its code points in hex, as `1f44d-1f3fd`. A workspace's own emoji has only a name. */
+function emojiOf(element: Payload): string {
+  const points = element.text('unicode').split('-');
+  return points.every((point) => /^(?:10|[\da-f])?[\da-f]{1,4}$/i.test(point))
+    ? String.fromCodePoint(...points.slice(0, MOST_CODE_POINTS).map((point) => parseInt(point, 16)))
+    : `:${element.text('name')}:`;
+}
+
 /** A block, or any of the elements and text objects inside one. */
 function wordsOfBlock(block: Payload, message: ChatMessage): string {
   const inner = (list: string, joint: string): string =>
@@ -26,8 +35,22 @@ function wordsOfBlock(block: Payload, message: ChatMessage): string {
       .join(joint);
   switch (block.text('type')) {
     case 'mrkdwn':
-    case 'markdown':
       return wordsOf(block.text('text'), message);
+    case 'markdown':
+      return wordsOf(message.withoutLinkMarkup(block.text('text')), message);
+    case 'user':
+    case 'usergroup':
+    case 'team':
+    case 'broadcast':
+      return `@${block.text('user_id', 'usergroup_id', 'team_id', 'range')}`;
+    case 'channel':
+      return `#${block.text('channel_id')}`;
+    case 'emoji':
+      return emojiOf(block);
+    case 'date':
+      return block.text('fallback') || timeOf(block.text('timestamp'));
+    case 'color':
+      return block.text('value');
     case 'plain_text':
     case 'text':
       return block.text('text');

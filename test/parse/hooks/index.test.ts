@@ -24,6 +24,26 @@ test.for([
   ['slack', { attachments: [{ fallback: 'All there is' }] }, 'All there is'],
   [
     'slack',
+    { blocks: [{ type: 'markdown', text: `**Down**, see [the log](${A})` }] },
+    `Down, see the log → ${A}`,
+  ],
+  ...[
+    [{ type: 'user', user_id: 'U1' }, '@U1'],
+    [{ type: 'usergroup', usergroup_id: 'S1' }, '@S1'],
+    [{ type: 'broadcast', range: 'here' }, '@here'],
+    [{ type: 'channel', channel_id: 'C1' }, '#C1'],
+    [{ type: 'emoji', name: '+1', unicode: '1f44d-1f3fd' }, '👍🏽'],
+    [{ type: 'emoji', name: 'ferry' }, ':ferry:'],
+    [{ type: 'emoji', name: 'odd', unicode: 'ffffff' }, ':odd:'],
+    [{ type: 'date', timestamp: 60, format: '{ago}' }, '1970-01-01 00:01 UTC'],
+    [{ type: 'color', value: '#F405B3' }, '#F405B3'],
+  ].map(([element, words]) => {
+    const elements = [{ type: 'text', text: 'For ' }, element, { type: 'text', text: ' today' }];
+    const blocks = [{ type: 'rich_text', elements: [{ type: 'rich_text_section', elements }] }];
+    return ['slack', { blocks }, `For ${words} today`];
+  }),
+  [
+    'slack',
     {
       text: 'For phones',
       blocks: [
